@@ -21,29 +21,30 @@ if TYPE_CHECKING:
         total_time_on_test,
     )
     from lecturekit.lifetesting.weibull_correlation import weibull_by_correlation
-    from lecturekit.models import censor, laws
-    from lecturekit.montecarlo import bootstrap, replicate
+    from lecturekit.models import laws
     from lecturekit.nonparametric import chernoff
     from lecturekit.nonparametric.gmle import gmle
     from lecturekit.nonparametric.innermost import innermost_intervals
     from lecturekit.nonparametric.product_limit import product_limit
     from lecturekit.nonparametric.self_consistency import self_consistent
-    from lecturekit.parametric.fitting import fit_parametric
+    from lecturekit.parametric.fit_parametric import fit_parametric
     from lecturekit.parametric.likelihood import log_likelihood
     from lecturekit.parametric.regression_likelihood import regression_likelihood
     from lecturekit.parametric.search import newton_raphson, random_search
     from lecturekit.plot.sliders import explore
-    from lecturekit.semiparametric.all_buckley_james import all_buckley_james
-    from lecturekit.semiparametric.buckley_james import buckley_james
-    from lecturekit.semiparametric.cox import cox
-    from lecturekit.semiparametric.cox_interval import cox_interval
-    from lecturekit.semiparametric.m_estimate import m_estimate
-    from lecturekit.semiparametric.miller import miller
-    from lecturekit.semiparametric.smle import msmle, smle
+    from lecturekit.semiparametric.hazards.cox import cox
+    from lecturekit.semiparametric.hazards.cox_interval import cox_interval
+    from lecturekit.semiparametric.linear.all_buckley_james import all_buckley_james
+    from lecturekit.semiparametric.linear.buckley_james import buckley_james
+    from lecturekit.semiparametric.linear.m_estimate import m_estimate
+    from lecturekit.semiparametric.linear.miller import miller
+    from lecturekit.semiparametric.linear.smle import msmle, smle
     from lecturekit.significance.distance_tests import kolmogorov_test, smirnov_test
     from lecturekit.significance.marginal import marginal_distribution_test
     from lecturekit.significance.mean_tests import survival_test, weighted_km_test
     from lecturekit.significance.rank_tests import gehan_test, logrank
+    from lecturekit.simulation import censor
+    from lecturekit.simulation.montecarlo import bootstrap, replicate
 
 __version__ = "0.1.0"
 
@@ -96,59 +97,48 @@ __all__ = [
 
 _MODULES = {
     "chernoff": "nonparametric.chernoff",
-    "censor": "models.censor",
+    "censor": "simulation.censor",
     "laws": "models.laws",
     "datasets": "data.datasets",
     "plot": "plot",
 }
 _HOMES = {
-    "DataError": "errors",
-    "NoEstimateError": "errors",
-    "Sample": "data.sample",
-    "all_buckley_james": "semiparametric.all_buckley_james",
-    "best_fixed_stop": "lifetesting.sequential",
-    "bootstrap": "montecarlo",
-    "buckley_james": "semiparametric.buckley_james",
-    "cox": "semiparametric.cox",
-    "cox_interval": "semiparametric.cox_interval",
-    "explore": "plot.sliders",
-    "fit_parametric": "parametric.fitting",
-    "gehan_test": "significance.rank_tests",
-    "gill_mean": "lifetesting.mean_lifetime",
-    "gmle": "nonparametric.gmle",
-    "imputed_mean": "lifetesting.mean_lifetime",
-    "innermost_intervals": "nonparametric.innermost",
-    "kolmogorov_test": "significance.distance_tests",
-    "log_likelihood": "parametric.likelihood",
-    "logrank": "significance.rank_tests",
-    "m_estimate": "semiparametric.m_estimate",
-    "marginal_distribution_test": "significance.marginal",
-    "miller": "semiparametric.miller",
-    "msmle": "semiparametric.smle",
-    "newton_raphson": "parametric.search",
-    "product_limit": "nonparametric.product_limit",
-    "random_search": "parametric.search",
-    "read_table": "data.reading",
-    "regression_likelihood": "parametric.regression_likelihood",
-    "replicate": "montecarlo",
-    "second_round_mean": "lifetesting.prediction",
-    "self_consistent": "nonparametric.self_consistency",
-    "sequential_mean": "lifetesting.sequential",
-    "smirnov_test": "significance.distance_tests",
-    "smle": "semiparametric.smle",
-    "survival_test": "significance.mean_tests",
-    "total_time_on_test": "lifetesting.sequential",
-    "two_stage_test": "lifetesting.prediction",
-    "weibull_by_correlation": "lifetesting.weibull_correlation",
-    "weighted_km_test": "significance.mean_tests",
+    "data.reading": ["read_table"],
+    "data.sample": ["Sample"],
+    "errors": ["DataError", "NoEstimateError"],
+    "lifetesting.mean_lifetime": ["gill_mean", "imputed_mean"],
+    "lifetesting.prediction": ["second_round_mean", "two_stage_test"],
+    "lifetesting.sequential": ["best_fixed_stop", "sequential_mean", "total_time_on_test"],
+    "lifetesting.weibull_correlation": ["weibull_by_correlation"],
+    "nonparametric.gmle": ["gmle"],
+    "nonparametric.innermost": ["innermost_intervals"],
+    "nonparametric.product_limit": ["product_limit"],
+    "nonparametric.self_consistency": ["self_consistent"],
+    "parametric.fit_parametric": ["fit_parametric"],
+    "parametric.likelihood": ["log_likelihood"],
+    "parametric.regression_likelihood": ["regression_likelihood"],
+    "parametric.search": ["newton_raphson", "random_search"],
+    "plot.sliders": ["explore"],
+    "semiparametric.hazards.cox": ["cox"],
+    "semiparametric.hazards.cox_interval": ["cox_interval"],
+    "semiparametric.linear.all_buckley_james": ["all_buckley_james"],
+    "semiparametric.linear.buckley_james": ["buckley_james"],
+    "semiparametric.linear.m_estimate": ["m_estimate"],
+    "semiparametric.linear.miller": ["miller"],
+    "semiparametric.linear.smle": ["msmle", "smle"],
+    "significance.distance_tests": ["kolmogorov_test", "smirnov_test"],
+    "significance.marginal": ["marginal_distribution_test"],
+    "significance.mean_tests": ["survival_test", "weighted_km_test"],
+    "significance.rank_tests": ["gehan_test", "logrank"],
+    "simulation.montecarlo": ["bootstrap", "replicate"],
 }
 
 
 def __getattr__(name: str) -> Any:
     if name in _MODULES:
         found = import_module(f"lecturekit.{_MODULES[name]}")
-    elif name in _HOMES:
-        found = getattr(import_module(f"lecturekit.{_HOMES[name]}"), name)
+    elif homes := [module for module, names in _HOMES.items() if name in names]:
+        found = getattr(import_module(f"lecturekit.{homes[0]}"), name)
     else:
         raise AttributeError(f"module 'lecturekit' has no attribute {name!r}")
     globals()[name] = found

@@ -4,7 +4,7 @@ import json
 import re
 from pathlib import Path
 
-from lecturekit.classroom.notebooks import code, markdown, notebook_text, read_notebook
+from lecturekit.classroom.files.notebooks import code, markdown, notebook_text, read_notebook
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -7,7 +7,7 @@ from unittest.mock import patch
 import matplotlib.pyplot as plt
 
 import lecturekit as lk
-from lecturekit.classroom.notebooks import read_notebook
+from lecturekit.classroom.files.notebooks import read_notebook
 
 
 def explorers_of(path):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from authoring import write_notebook
 
-from lecturekit.classroom.notebooks import code, notebook_text, read_notebook
+from lecturekit.classroom.files.notebooks import code, notebook_text, read_notebook
 from lecturekit.cli import main
 
 BANK = (Path(__file__).parent / "classroom/small_bank.md").read_text("utf-8")

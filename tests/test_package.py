@@ -1,11 +1,12 @@
-import re
+import ast
 import subprocess
 import sys
 
 from authoring import ROOT
 
 import lecturekit as lk
-from lecturekit.tables import Table
+from lecturekit import classroom
+from lecturekit.results.tables import Table
 
 
 def modules_loaded_by(code):
@@ -33,19 +34,48 @@ def test_tables_keep_text_as_text():
     assert all(f"&lt;{tag}&gt;" in page for tag in ["i", "b", "script", "u"])
 
 
+LIBRARY = ["errors", "results", "data", "models", "simulation", "parametric", "nonparametric"]
+LIBRARY += [
+    "semiparametric.hazards",
+    "semiparametric.linear",
+    "significance",
+    "lifetesting",
+    "plot",
+]
+CLASSROOM = ["files", "checking", "running", "bank", "records", "homework", "publish"]
+CLASSROOM = [*LIBRARY[:3], *(f"classroom.{name}" for name in CLASSROOM), "cli"]
+
+
+def imports_in(path):
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, path
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def layer_of(module):
+    found = (x for x in LIBRARY + CLASSROOM if f"{module}.".startswith(f"lecturekit.{x}."))
+    return next(found, None)
+
+
 def test_imports_point_one_way():
-    layers = ["errors", "tables", "data", "confidence", "inference", "montecarlo", "models"]
-    layers += [
-        "parametric",
-        "nonparametric",
-        "semiparametric",
-        "significance",
-        "lifetesting",
-        "plot",
-    ]
-    allowed = {layer: set(layers[: index + 1]) for index, layer in enumerate(layers)}
-    allowed["classroom"] = {"errors", "tables", "data", "classroom"}
     for path in (ROOT / "lecturekit").rglob("*.py"):
-        layer = path.relative_to(ROOT).parts[1].removesuffix(".py")
-        imported = set(re.findall(r"^ *from lecturekit\.(\w+)", path.read_text("utf-8"), re.M))
-        assert imported <= allowed.get(layer, imported), path
+        layer = layer_of(".".join(path.relative_to(ROOT).with_suffix("").parts))
+        if layer is None:
+            assert path.stem in ("__init__", "__main__"), f"{path} belongs to no layer"
+            continue
+        order = LIBRARY if layer in LIBRARY else CLASSROOM
+        allowed = set(order[: order.index(layer) + 1])
+        if layer == "semiparametric.linear":
+            allowed.remove("semiparametric.hazards")
+        imported = list(imports_in(path))
+        assert set(map(layer_of, imported)) - {None} <= allowed, path
+        assert layer == "plot" or not any(x.startswith("matplotlib") for x in imported), path
+
+
+def test_no_folder_hides_a_name_that_stored_sheets_import():
+    assert not {path.stem for path in (ROOT / "lecturekit/classroom").iterdir()} & set(
+        classroom.__all__
+    )

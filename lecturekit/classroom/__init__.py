@@ -4,8 +4,8 @@ A problem's author uses `answers` and the kinds of answer. Generated notebooks c
 and `check_form`. Everything else is reached through the command line.
 """
 
-from lecturekit.classroom.checks import answers, check_form, load_checks
-from lecturekit.classroom.kinds import Array, Choice, Function, Number, RealSet, Simulated
+from lecturekit.classroom.checking.checks import answers, check_form, load_checks
+from lecturekit.classroom.checking.kinds import Array, Choice, Function, Number, RealSet, Simulated
 
 __all__ = [
     "Array",

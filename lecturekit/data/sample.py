@@ -12,7 +12,7 @@ from lecturekit.data.columns import Flags, Floats
 from lecturekit.data.notation import parse_observations, write_observation
 from lecturekit.data.ties import group_starts, tied
 from lecturekit.errors import DataError
-from lecturekit.tables import counted
+from lecturekit.results.tables import counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,11 +10,11 @@ from lecturekit.data.columns import Floats, read_only, whole_number
 from lecturekit.data.covariates import required_design
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.errors import NoEstimateError
-from lecturekit.montecarlo import bootstrap
 from lecturekit.nonparametric.product_limit import product_limit
-from lecturekit.semiparametric.buckley_james import BuckleyJames, least_squares_update
-from lecturekit.semiparametric.iteration import Orbit, weighted_slopes
-from lecturekit.tables import Result, Steps, Table, counted
+from lecturekit.results.tables import Result, Steps, Table, counted
+from lecturekit.semiparametric.linear.buckley_james import BuckleyJames, least_squares_update
+from lecturekit.semiparametric.linear.iteration import Orbit, weighted_slopes
+from lecturekit.simulation.montecarlo import bootstrap
 
 TOLERANCE = 1e-6
 AVERAGED = 12

@@ -9,11 +9,11 @@ from lecturekit.data.columns import Floats, generator, points, read_only, whole_
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.data.ties import RELATIVE_TOLERANCE, just_above
 from lecturekit.errors import DataError, NoEstimateError
-from lecturekit.models import censor
 from lecturekit.models.laws import Exponential, as_law
 from lecturekit.models.scipy_law import is_law
 from lecturekit.nonparametric.product_limit import product_limit
-from lecturekit.tables import Result, Steps, Table, counted
+from lecturekit.results.tables import Result, Steps, Table, counted
+from lecturekit.simulation import censor
 
 
 def _threshold(a: float) -> float:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lecturekit.confidence import critical_value
 from lecturekit.data.columns import Floats, plain, points, positive_number, read_only, whole_number
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.data.ties import snapped
 from lecturekit.errors import DataError, NoEstimateError
 from lecturekit.models.scipy_law import as_law
-from lecturekit.tables import Result, Steps, Table, counted, show, show_time
+from lecturekit.results.confidence_limits import critical_value
+from lecturekit.results.tables import Result, Steps, Table, counted, show, show_time
 
 GRID = 20_000
 

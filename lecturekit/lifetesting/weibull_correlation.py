@@ -11,7 +11,7 @@ from lecturekit.data.columns import Floats, points
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.errors import DataError, NoEstimateError
 from lecturekit.models.laws import Weibull
-from lecturekit.tables import Result, Steps, Table, counted
+from lecturekit.results.tables import Result, Steps, Table, counted
 
 
 def weibull_by_correlation(sample: Sample, location: float | None = None) -> "CorrelationFit":

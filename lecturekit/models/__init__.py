@@ -1,1 +1,1 @@
-"""Lifetime laws, regression models and censoring schemes (chapters 1 and 2)."""
+"""Lifetime laws and regression models (chapter 2)."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from lecturekit.data.columns import Floats, generator, plain, points, probabilities, read_only
 from lecturekit.errors import DataError
-from lecturekit.tables import Unchanging
+from lecturekit.results.tables import Unchanging
 
 
 class Law(Unchanging, ABC):

@@ -12,7 +12,7 @@ from lecturekit.errors import NoEstimateError
 from lecturekit.nonparametric.innermost import MOST_COLUMNS_SHOWN
 from lecturekit.nonparametric.interval_curve import IntervalCurve
 from lecturekit.nonparametric.risk_sets import RiskTable
-from lecturekit.tables import Table, show_time
+from lecturekit.results.tables import Table, show_time
 
 
 def _inspections(sample: Sample) -> tuple[Floats, Flags]:

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lecturekit.confidence import critical_value, survival_limits
 from lecturekit.data.columns import Floats, plain, points, read_only
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.errors import DataError, require_option
-from lecturekit.montecarlo import bootstrap
 from lecturekit.nonparametric import chernoff, current_status, information
 from lecturekit.nonparametric.gmle_solver import maximising_masses
 from lecturekit.nonparametric.innermost import innermost_intervals
 from lecturekit.nonparametric.interval_curve import IntervalCurve
 from lecturekit.nonparametric.product_limit import ProductLimit, product_limit
-from lecturekit.tables import Steps, Table, show
+from lecturekit.results.confidence_limits import critical_value, survival_limits
+from lecturekit.results.tables import Steps, Table, show
+from lecturekit.simulation.montecarlo import bootstrap
 
 METHODS = ("greenwood", "information", "chernoff", "bootstrap")
 _CHOOSE = (

@@ -10,7 +10,7 @@ from lecturekit.data.columns import Floats, read_only
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.data.ties import group_sizes, group_starts
 from lecturekit.errors import DataError
-from lecturekit.tables import Result, Steps, Table, counted, show_time
+from lecturekit.results.tables import Result, Steps, Table, counted, show_time
 
 Indexes = NDArray[np.intp]
 LARGEST_MATRIX = 10_000_000

@@ -13,7 +13,7 @@ from lecturekit.data.ties import just_above, just_below
 from lecturekit.errors import require_option
 from lecturekit.nonparametric.innermost import Innermost, interval_label
 from lecturekit.nonparametric.step_curve import StepCurve, survival_level
-from lecturekit.tables import Result, Table, counted
+from lecturekit.results.tables import Result, Table, counted
 
 # Masses found by iteration can miss, by this much, a level that they reach exactly.
 LEVEL_SLACK = 1e-7

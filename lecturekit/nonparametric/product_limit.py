@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lecturekit.confidence import critical_value, survival_limits
 from lecturekit.data.columns import Floats, plain, points, read_only
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.data.ties import just_above, tied
@@ -17,7 +16,8 @@ from lecturekit.nonparametric.hall_wellner import bridge_quantile
 from lecturekit.nonparametric.product_limit_steps import redistribution, risk_table
 from lecturekit.nonparametric.risk_sets import Counts, RiskTable
 from lecturekit.nonparametric.step_curve import StepCurve, survival_level
-from lecturekit.tables import Result, Steps, Table, counted, show_time
+from lecturekit.results.confidence_limits import critical_value, survival_limits
+from lecturekit.results.tables import Result, Steps, Table, counted, show_time
 
 MOST_ROWS_FOR_STEPS = 10_000
 

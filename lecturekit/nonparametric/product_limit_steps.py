@@ -6,7 +6,7 @@ from operator import mul
 from typing import Any
 
 from lecturekit.nonparametric.risk_sets import RiskTable
-from lecturekit.tables import Table, show_time
+from lecturekit.results.tables import Table, show_time
 
 
 def risk_table(table: RiskTable, note: str) -> Table:

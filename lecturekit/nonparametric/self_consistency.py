@@ -22,7 +22,7 @@ from lecturekit.nonparametric.innermost import (
     innermost_intervals,
 )
 from lecturekit.nonparametric.interval_curve import LEVEL_SLACK, IntervalCurve
-from lecturekit.tables import Steps, Table, counted, show
+from lecturekit.results.tables import Steps, Table, counted, show
 
 UPDATES_ON_PAPER = 2
 

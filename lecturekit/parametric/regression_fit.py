@@ -16,10 +16,10 @@ from lecturekit.data.series import by_name
 from lecturekit.errors import DataError, NoEstimateError
 from lecturekit.models.law import Law
 from lecturekit.parametric.existence import require_both_sides, require_maximum
-from lecturekit.parametric.fit import ParametricFit
+from lecturekit.parametric.fitted_model import ParametricFit
 from lecturekit.parametric.regression_likelihood import RegressionLikelihood
 from lecturekit.parametric.search import Remembered, newton_raphson, restricted_maximum
-from lecturekit.tables import Steps, Table, show
+from lecturekit.results.tables import Steps, Table, show
 
 MOST_STEPS = 500
 

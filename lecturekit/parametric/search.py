@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 
 from lecturekit.data.columns import Floats, generator, points, read_only, whole_number
 from lecturekit.errors import DataError, NoEstimateError
-from lecturekit.tables import Result, Steps, Table, counted
+from lecturekit.results.tables import Result, Steps, Table, counted
 
 Derivatives = Callable[[Floats], tuple[Any, Any, Any]]
 # For a log-likelihood: the step is under 1e-5 standard errors, and leaves about 1e-10 to go.

@@ -26,7 +26,7 @@ def families(
     sample: Sample, names: Sequence[str] = LIFETIME_FAMILIES, ax: Axes | None = None, **options: Any
 ) -> Axes:
     """The GMLE with each family's fitted curve. Options, such as `band`, go to `survival`."""
-    from lecturekit.parametric.fitting import fit_parametric
+    from lecturekit.parametric.fit_parametric import fit_parametric
 
     fits = [fit_parametric(sample, name) for name in ([names] if isinstance(names, str) else names)]
     ax = survival(gmle(sample), ax, **_GMLE_LOOK | options)

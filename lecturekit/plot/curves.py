@@ -14,7 +14,7 @@ from lecturekit.errors import DataError, require_option
 from lecturekit.nonparametric.interval_curve import IntervalCurve
 from lecturekit.nonparametric.product_limit import ProductLimit, product_limit
 from lecturekit.plot.style import axes_or_new, literal
-from lecturekit.tables import Result
+from lecturekit.results.tables import Result
 
 Options = dict[str, Any]
 RISK_ROW = "numbers at risk"

@@ -7,14 +7,14 @@ import numpy as np
 from lecturekit.data.columns import Floats
 from lecturekit.data.sample import Sample
 from lecturekit.errors import DataError, NoEstimateError, require_option
-from lecturekit.inference import Significance
-from lecturekit.models import censor
 from lecturekit.models.law import Law
-from lecturekit.montecarlo import Experiment
 from lecturekit.nonparametric.gmle import gmle
 from lecturekit.nonparametric.product_limit import product_limit
+from lecturekit.results.inference import Significance
 from lecturekit.significance.groups import Groups, rival_of
 from lecturekit.significance.pvalues import ALTERNATIVES, direction_note, resampled_pvalue
+from lecturekit.simulation import censor
+from lecturekit.simulation.montecarlo import Experiment
 
 SQUARED = "squared"
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from lecturekit.data.columns import Floats
 from lecturekit.data.sample import Sample
-from lecturekit.inference import Significance
-from lecturekit.models import censor
 from lecturekit.nonparametric.product_limit import product_limit
-from lecturekit.semiparametric.cox import cox
+from lecturekit.results.inference import Significance
+from lecturekit.semiparametric.hazards.cox import cox
 from lecturekit.significance.distance_tests import censoring_times
 from lecturekit.significance.groups import groups_of
 from lecturekit.significance.pvalues import resampled_pvalue
+from lecturekit.simulation import censor
 
 
 def marginal_distribution_test(

@@ -7,14 +7,14 @@ import numpy as np
 from lecturekit.data.columns import Floats, points, probabilities
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.errors import DataError, require_option
-from lecturekit.inference import Significance
 from lecturekit.models.law import Law
 from lecturekit.nonparametric import chernoff, information
 from lecturekit.nonparametric.gmle import gmle
 from lecturekit.nonparametric.product_limit import product_limit
+from lecturekit.results.inference import Significance
+from lecturekit.results.tables import Steps, Table
 from lecturekit.significance.groups import Groups, rival_of
 from lecturekit.significance.pvalues import direction_note, standardised, symmetric_pvalue
-from lecturekit.tables import Steps, Table
 
 GRID = 2000
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from lecturekit.errors import DataError, NoEstimateError, require_option
-from lecturekit.montecarlo import Experiment, replicate
+from lecturekit.simulation.montecarlo import Experiment, replicate
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 

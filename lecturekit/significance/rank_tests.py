@@ -12,11 +12,11 @@ from lecturekit.data.notation import write_observation
 from lecturekit.data.sample import Sample
 from lecturekit.data.ties import group_starts, just_above, just_below
 from lecturekit.errors import DataError, NoEstimateError, require_option
-from lecturekit.inference import Significance
 from lecturekit.nonparametric.gmle import gmle
+from lecturekit.results.inference import Significance
+from lecturekit.results.tables import Steps, Table
 from lecturekit.significance.groups import Groups, groups_of
 from lecturekit.significance.pvalues import direction_note, standardised, symmetric_pvalue
-from lecturekit.tables import Steps, Table
 
 Working = Callable[[], Steps]
 

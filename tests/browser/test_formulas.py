@@ -6,7 +6,7 @@ import pytest
 from authoring import ROOT
 from jupyterlab_driver import browser_page, lab
 
-from lecturekit.classroom.notebooks import read_notebook
+from lecturekit.classroom.files.notebooks import read_notebook
 
 pytestmark = pytest.mark.slow
 # An error, an unknown command, and a dollar sign that was left as text.

@@ -9,14 +9,14 @@ import sys
 import pytest
 from authoring import ROOT, sources
 
-from lecturekit.classroom.assigning import assign
-from lecturekit.classroom.building import build
-from lecturekit.classroom.grading import grade
-from lecturekit.classroom.names import require_separate_names
-from lecturekit.classroom.problems import read_bank, read_problems
-from lecturekit.classroom.roster import Student
+from lecturekit.classroom.bank.name_clashes import require_separate_names
+from lecturekit.classroom.bank.problems import read_bank, read_problems
+from lecturekit.classroom.bank.stress import stress
+from lecturekit.classroom.files.student import Student
+from lecturekit.classroom.homework.assign import assign
+from lecturekit.classroom.homework.grade import grade
+from lecturekit.classroom.publish.exercises import build
 from lecturekit.classroom.running.limits import Limits
-from lecturekit.classroom.stress import stress
 
 LESSONS = [path.stem for path in sorted(ROOT.glob("course/[1-9]*.ipynb"))]
 EXECUTED = sorted([*ROOT.glob("course/*.ipynb"), *ROOT.glob("solutions/*.ipynb")])

@@ -16,8 +16,8 @@ from IPython.core.formatters import DisplayFormatter
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
-from lecturekit.classroom.collecting import describe_error
-from lecturekit.classroom.source import left_blank
+from lecturekit.classroom.checking.extract import describe_error
+from lecturekit.classroom.files.python_source import left_blank
 
 MOST_CHARACTERS_KEPT = 100_000
 _WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"

@@ -21,7 +21,7 @@ from lecturekit.classroom.running import kernel
 from lecturekit.classroom.running.limits import LARGEST_FILE_WRITTEN
 
 _PRELOADED = ["pandas", "scipy.stats", "scipy.integrate", "formulaic", "joblib", "tqdm.auto"]
-_PRELOADED += ["lecturekit.classroom.solving"]
+_PRELOADED += ["lecturekit.classroom.bank.variants"]
 _FIRST_FIGURE = "import matplotlib.pyplot as plt; plt.plot([0]); plt.title('$x$'); plt.show()"
 _PR_SET_PDEATHSIG, _PR_SET_DUMPABLE, _PR_SET_CHILD_SUBREAPER = 1, 4, 36
 

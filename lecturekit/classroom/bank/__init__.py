@@ -1,0 +1,1 @@
+"""Problems: read from their notebooks, varied, solved and laid out as sheets."""

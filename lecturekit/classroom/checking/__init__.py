@@ -1,0 +1,1 @@
+"""The kinds of answer, and how one answer is compared with its key."""

@@ -1,0 +1,1 @@
+"""Reading and writing notebooks, Python source, pages and spreadsheets."""

@@ -1,0 +1,1 @@
+"""The two commands of a week, `assign` and `grade`, and the steps of grading."""

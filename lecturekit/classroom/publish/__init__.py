@@ -1,0 +1,1 @@
+"""The course in other forms: exercises, web pages, nbgrader and a student's own copy."""

@@ -1,0 +1,1 @@
+"""Censoring schemes (chapter 1), and repeating a random experiment."""
