@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from lecturekit.data import datasets
     from lecturekit.data.reading import read_table
     from lecturekit.data.sample import Sample
-    from lecturekit.errors import DataError, NoEstimateError
+    from lecturekit.errors import DataError, DataWarning, NoEstimateError
     from lecturekit.lifetesting.mean_lifetime import gill_mean, imputed_mean
     from lecturekit.lifetesting.prediction import second_round_mean, two_stage_test
     from lecturekit.lifetesting.sequential import (
@@ -50,6 +50,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "DataError",
+    "DataWarning",
     "NoEstimateError",
     "Sample",
     "all_buckley_james",
@@ -105,7 +106,7 @@ _MODULES = {
 _HOMES = {
     "data.reading": ["read_table"],
     "data.sample": ["Sample"],
-    "errors": ["DataError", "NoEstimateError"],
+    "errors": ["DataError", "DataWarning", "NoEstimateError"],
     "lifetesting.mean_lifetime": ["gill_mean", "imputed_mean"],
     "lifetesting.prediction": ["second_round_mean", "two_stage_test"],
     "lifetesting.sequential": ["best_fixed_stop", "sequential_mean", "total_time_on_test"],

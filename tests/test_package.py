@@ -2,6 +2,7 @@ import ast
 import subprocess
 import sys
 
+import pytest
 from authoring import ROOT
 
 import lecturekit as lk
@@ -27,6 +28,12 @@ def test_every_public_name_is_in_the_manual():
     for name in lk.__all__:
         names += getattr(getattr(lk, name), "__all__", [])
     assert [name for name in names if name not in manual] == []
+
+
+def test_a_warning_points_at_the_line_that_called_the_library():
+    with pytest.warns(lk.DataWarning, match="spell them alike") as caught:
+        lk.logrank(lk.Sample.parse("1, 2, 3, 4"), ["Control", "control"] * 2)
+    assert [warning.filename for warning in caught] == [__file__]
 
 
 def test_tables_keep_text_as_text():

@@ -1,7 +1,6 @@
 """Turn what a caller passes into checked arrays, or say which row is wrong and how to mend it."""
 
 import sys
-import warnings
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lecturekit.errors import DataError
+from lecturekit.errors import DataError, warn
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -105,7 +104,7 @@ def warn_of_lookalikes(labels: Iterable[Any], name: str) -> None:
     for label in [label for label in labels if isinstance(label, str) and len(label) > 3]:
         if (other := seen.setdefault("".join(label.casefold().split()), label)) != label:
             message = f"'{name}' has both {other!r} and {label!r}, which count as two groups."
-            warnings.warn(f"{message} If they are one, spell them alike.", stacklevel=2)
+            warn(f"{message} If they are one, spell them alike.")
 
 
 def require_same_rows(columns: Mapping[str, Any]) -> None:
