@@ -24,18 +24,22 @@ def tied(a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_]:
 
 def group_starts(ordered: NDArray[np.float64]) -> NDArray[np.intp]:
     """Where each run of tied values begins in a sorted array."""
-    is_new = np.empty(len(ordered), dtype=bool)
-    is_new[:1] = True
-    np.greater(ordered[1:], just_above(ordered[:-1]), out=is_new[1:])
-    return is_new.nonzero()[0]
+    is_new = np.ones(len(ordered), dtype=bool)
+    is_new[1:] = ordered[1:] > just_above(ordered[:-1])
+    return np.flatnonzero(is_new)
 
 
 def group_sizes(starts: NDArray[np.intp], total: int) -> NDArray[np.intp]:
     return np.concatenate([starts[1:], [total]]) - starts
 
 
+def distinct(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The smallest of each run of tied values, in order."""
+    ordered = np.sort(values)
+    return ordered[group_starts(ordered)]
+
+
 def snapped(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """The values, with those that are tied made exactly equal."""
-    ordered = np.sort(values)
-    distinct = ordered[group_starts(ordered)]
-    return distinct[np.searchsorted(distinct, values, side="right") - 1]
+    levels = distinct(values)
+    return levels[np.searchsorted(levels, values, side="right") - 1]

@@ -8,10 +8,10 @@ import numpy as np
 
 from lecturekit.data.columns import Flags, Floats, positive_number
 from lecturekit.data.sample import Sample
+from lecturekit.data.ties import snapped
 from lecturekit.errors import NoEstimateError
 from lecturekit.nonparametric.innermost import MOST_COLUMNS_SHOWN
 from lecturekit.nonparametric.interval_curve import IntervalCurve
-from lecturekit.nonparametric.risk_sets import RiskTable
 from lecturekit.results.tables import Table, show_time
 
 
@@ -25,10 +25,11 @@ def _inspections(sample: Sample) -> tuple[Floats, Flags]:
 
 def working(fit: IntervalCurve) -> list[Table]:
     """The raw proportions, and if they are few, F̂(a_j) = max_{i ≤ j} min_{k ≥ i} A_ik."""
-    counts = RiskTable.of(*_inspections(fit.sample))
-    failed, inspected = counts.events.tolist(), (counts.events + counts.censored).tolist()
-    raw: dict[str, Any] = {"time": counts.times, "inspected": inspected, "failed": failed}
-    raw |= {"proportion": map(Fraction, failed, inspected), "F": fit.cdf(counts.times)}
+    y, has_failed = _inspections(fit.sample)
+    times, k = np.unique(snapped(y), return_inverse=True)
+    failed, inspected = np.bincount(k, has_failed).astype(int).tolist(), np.bincount(k).tolist()
+    raw: dict[str, Any] = {"time": times, "inspected": inspected, "failed": failed}
+    raw |= {"proportion": map(Fraction, failed, inspected), "F": fit.cdf(times)}
     tables = [Table("Raw proportions", raw, times=["time"])]
     m = len(failed)
     if m <= MOST_COLUMNS_SHOWN:
@@ -37,14 +38,12 @@ def working(fit: IntervalCurve) -> list[Table]:
             for i in range(m)
         ]
         columns = {
-            f"to {show_time(counts.times[k])}": [
-                pooled[i][k - i] if i <= k else None for i in range(m)
-            ]
+            f"to {show_time(times[k])}": [pooled[i][k - i] if i <= k else None for i in range(m)]
             for k in range(m)
         }
         least = list(map(min, pooled))
         table: dict[str, Any] = {
-            "from": counts.times,
+            "from": times,
             **columns,
             "row min": least,
             "F": accumulate(least, max),

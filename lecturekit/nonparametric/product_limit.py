@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from lecturekit.data.columns import Floats, plain, points, read_only
 from lecturekit.data.sample import Sample, require_sample
-from lecturekit.data.ties import just_above, tied
+from lecturekit.data.ties import distinct, just_above, just_below, tied
 from lecturekit.errors import DataError, NoEstimateError
 from lecturekit.nonparametric.hall_wellner import bridge_quantile
 from lecturekit.nonparametric.product_limit_steps import redistribution, risk_table
-from lecturekit.nonparametric.risk_sets import Counts, RiskTable
+from lecturekit.nonparametric.risk_sets import Counts, RiskSets
 from lecturekit.nonparametric.step_curve import StepCurve, survival_level
 from lecturekit.results.confidence_limits import critical_value, survival_limits
 from lecturekit.results.tables import Result, Steps, Table, counted, show_time
@@ -42,9 +42,10 @@ def product_limit(sample: Sample, tail: str | float = "flat") -> "ProductLimit":
     """
     require_sample(sample, "product_limit")
     sample._require_right_censored("product_limit")
-    table = RiskTable.of(sample.left, sample.is_exact)
-    _check_tail(tail, table.times[-1])
-    return ProductLimit(sample, tail, table)
+    _check_tail(tail, sample.left.max())
+    # Sorting values is several times quicker than finding each row's place among them.
+    failed, censored = np.sort(sample.left[sample.is_exact]), np.sort(sample.left[~sample.is_exact])
+    return ProductLimit(sample, tail, failed, censored)
 
 
 def _check_tail(tail: Any, largest: float) -> None:
@@ -62,26 +63,36 @@ class ProductLimit(Result):
 
     sample: Sample
     tail: str | float
-    _table: RiskTable
+    _failed: Floats
+    _censored: Floats
+    _censored_leave_first: bool = False
 
     @cached_property
+    def _time(self) -> Floats:
+        return np.concatenate([self._failed, self._censored])
+
+    @cached_property
+    def _sets(self) -> RiskSets:
+        event = np.arange(len(self._time)) < len(self._failed)
+        return RiskSets.of(self._time, event, censored_leave_first=self._censored_leave_first)
+
+    @property
     def _event_rows(self) -> tuple[Floats, Counts, Counts]:
         """a_k, d_k and r_k."""
-        rows = (self._table.events > 0).nonzero()[0]
-        return self._table.times[rows], self._table.events[rows], self._table.at_risk[rows]
+        return self._sets.times, self._sets.events, self._sets.at_risk
 
     @cached_property
     def _flat_curve(self) -> StepCurve:
         a, d, r = self._event_rows
-        return StepCurve(read_only(a), ((r - d) / r).cumprod(), start=1.0)
+        return StepCurve(a, ((r - d) / r).cumprod(), start=1.0)
 
     @cached_property
     def _curve(self) -> StepCurve:
         flat = self._flat_curve
         if self.tail == "flat" or flat(np.array(np.inf)) == 0:
             return flat
-        end = self._table.times[-1] if isinstance(self.tail, str) else self.tail
-        before = flat.times < end
+        end = self._time.max() if isinstance(self.tail, str) else self.tail
+        before = flat.times < just_below(end)
         times = read_only(np.append(flat.times[before], end))
         return StepCurve(times, np.append(flat.values[before], 0), start=1.0)
 
@@ -108,11 +119,15 @@ class ProductLimit(Result):
     @property
     def censoring_times(self) -> Floats:
         """The distinct times at which a subject was censored."""
-        return self._table.times[self._table.censored > 0]
+        return distinct(self._censored)
 
     def at_risk(self, t: ArrayLike) -> Any:
         """The number of subjects at risk at t."""
-        count = self._table.at_risk_at(points(t))
+        t = points(t)
+        gone = np.searchsorted(self._censored, just_below(t))
+        if self._censored_leave_first:
+            gone = np.searchsorted(self._censored, just_above(t), side="right")
+        count = len(self._time) - gone - np.searchsorted(self._failed, just_below(t))
         return count if count.ndim else int(count)
 
     def sf(self, t: ArrayLike) -> Any:
@@ -120,7 +135,7 @@ class ProductLimit(Result):
         t = points(t)
         s = self._curve(t)
         if self.tail == "after":
-            s = np.where(tied(t, self._table.times[-1]), self._flat_curve(t), s)
+            s = np.where(tied(t, self._time.max()), self._flat_curve(t), s)
         return plain(s)
 
     def cdf(self, t: ArrayLike) -> Any:
@@ -207,7 +222,8 @@ class ProductLimit(Result):
         Its factors are 1 − c_k / (r_k − d_k): a subject who fails at a_k cannot also be censored
         there. Flipping δ would use r_k, and lose Ŝ_X Ŝ_Y = Ŝ_Z when there are ties.
         """
-        return ProductLimit(self.sample, "flat", self._table.for_censoring())
+        leave_first = not self._censored_leave_first
+        return ProductLimit(self.sample, "flat", self._censored, self._failed, leave_first)
 
     def steps(self) -> Steps:
         """The risk table and redistribution to the right, in exact fractions."""
@@ -216,13 +232,15 @@ class ProductLimit(Result):
                 f"steps() works in exact fractions, for at most {MOST_ROWS_FOR_STEPS:,} "
                 "observations. For this sample use to_frame()."
             )
-        return Steps(risk_table(self._table, self._tail_note()), redistribution(self._table))
+        return Steps(
+            risk_table(self._sets, self._tail_note()), redistribution(self._sets, self._time)
+        )
 
     def _tail_note(self) -> str:
         if self._flat_curve(np.array(np.inf)) == 0:
             return ""
         if self.tail == "flat":
-            return f"Follow-up ends at {show_time(self._table.times[-1])}; the curve stays flat."
+            return f"Follow-up ends at {show_time(self._time.max())}; the curve stays flat."
         where = "just after" if self.tail == "after" else "at"
         return f"The mass left over is placed {where} {show_time(self.times[-1])}."
 

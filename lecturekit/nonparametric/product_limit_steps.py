@@ -5,16 +5,18 @@ from itertools import accumulate
 from operator import mul
 from typing import Any
 
-from lecturekit.nonparametric.risk_sets import RiskTable
+import numpy as np
+
+from lecturekit.data.columns import Floats
+from lecturekit.nonparametric.risk_sets import RiskSets
 from lecturekit.results.tables import Table, show_time
 
 
-def risk_table(table: RiskTable, note: str) -> Table:
-    rows = table.events > 0
-    d, r = table.events[rows].tolist(), table.at_risk[rows].tolist()
+def risk_table(sets: RiskSets, note: str) -> Table:
+    d, r = sets.events.tolist(), sets.at_risk.tolist()
     factors = [1 - Fraction(d_k, r_k) for d_k, r_k in zip(d, r, strict=True)]
     columns = {
-        "time": table.times[rows].tolist(),
+        "time": sets.times.tolist(),
         "at risk": r,
         "events": d,
         "factor": factors,
@@ -23,9 +25,10 @@ def risk_table(table: RiskTable, note: str) -> Table:
     return Table("Risk table", columns, note, times=["time"])
 
 
-def redistribution(table: RiskTable) -> Table:
+def redistribution(sets: RiskSets, times: Floats) -> Table:
     """Everyone starts with 1/n; each censored subject shares what it holds among those after it."""
-    observations = _in_order(table)
+    order = np.lexsort([times, ~sets.event, sets.after])
+    observations = list(zip(times[order], sets.event[order], strict=True))
     share = Fraction(1, len(observations))  # all who are not yet reached hold the same
     rows: list[tuple[Any, ...]] = []
     note = ""
@@ -42,11 +45,3 @@ def redistribution(table: RiskTable) -> Table:
     names = ["observation", "holds", "shared among", "each gains", "keeps"]
     columns = dict(zip(names, zip(*rows, strict=True), strict=True))
     return Table("Redistribution to the right", columns, note)
-
-
-def _in_order(table: RiskTable) -> list[tuple[float, bool]]:
-    observations = []
-    for time, events, censored in zip(table.times, table.events, table.censored, strict=True):
-        tie = [(time, True)] * events + [(time, False)] * censored
-        observations += tie[::-1] if table.censored_leave_first else tie
-    return observations

@@ -1,53 +1,104 @@
-"""Who was at risk, who failed and who was censored at each observed time."""
+"""Who is at risk at each event time. The product limit, the rank tests and Cox all sum over it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lecturekit.data.columns import Flags, Floats, read_only
-from lecturekit.data.ties import group_sizes, group_starts, just_below, tied
+from lecturekit.data.ties import distinct, just_above, just_below
 
-Counts = NDArray[np.int64]
+Counts = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
-class RiskTable:
-    """One row for each distinct time, censoring times included.
+class RiskSets:
+    """The distinct event times are numbered k = 0, 1, …, with strata end to end.
 
-    A subject censored at an event time is at risk of that event, unless `censored_leave_first`.
+    Row i is at risk on a run of them, first[i] ≤ k < after[i], and a failure is at the last.
     """
 
     times: Floats
-    events: Counts
-    censored: Counts
-    censored_leave_first: bool = False
+    event: Flags
+    first: Counts
+    after: Counts
 
     @classmethod
-    def of(cls, time: Floats, event: Flags) -> "RiskTable":
-        # Sorting values is several times faster than finding their order, and so is merging.
-        failures = np.sort(time.compress(event))
-        both = np.concatenate([failures, np.sort(time.compress(~event))])
-        order = both.argsort(kind="stable")
-        ordered = both[order]
-        starts = group_starts(ordered)
-        events = np.add.reduceat(order < len(failures), starts, dtype=np.int64)
-        return cls(read_only(ordered[starts]), events, group_sizes(starts, len(time)) - events)
+    def of(
+        cls,
+        time: Floats,
+        event: Flags,
+        entry: Floats | None = None,
+        stratum: Counts | None = None,
+        censored_leave_first: bool = False,
+    ) -> "RiskSets":
+        """Each row is at risk on (entry, time], among the rows of its stratum 0, 1, ….
 
-    @property
+        So one censored at an event time is at risk of that event, unless `censored_leave_first`.
+        """
+        times = distinct(time[event])
+        after = np.searchsorted(times, just_above(time), side="right")
+        if censored_leave_first:
+            after[~event] = np.searchsorted(times, just_below(time[~event]))
+        first = np.zeros_like(after)
+        if entry is not None:
+            first = np.searchsorted(times, just_above(entry), side="right")
+        if stratum is not None:
+            # Give each stratum its own copy of the times, and keep those at which it has events.
+            offset = len(times) * stratum.astype(np.intp)
+            kept = np.unique((offset + after - 1)[event])
+            first, after = (np.searchsorted(kept, offset + k) for k in (first, after))
+            times = times[kept % len(times)]
+        return cls(read_only(times), event, first, after)
+
+    @cached_property
+    def events(self) -> Counts:
+        """d_k, the number who fail at each time."""
+        return self._by_time(self.after[self.event])
+
+    @cached_property
     def at_risk(self) -> Counts:
-        present = self._present()
-        return present - self.censored if self.censored_leave_first else present
+        """r_k, the size of each risk set."""
+        return self.total()
 
-    def _present(self) -> Counts:
-        return (self.events + self.censored)[::-1].cumsum()[::-1]
+    @cached_property
+    def failures(self) -> Counts:
+        """The rows that fail, in order of time."""
+        rows = np.flatnonzero(self.event)
+        return rows[np.argsort(self.after[rows], kind="stable")]
 
-    def at_risk_at(self, t: Floats) -> Counts:
-        """The size of the risk set at any times t."""
-        row = np.searchsorted(self.times, just_below(t))
-        on_row = tied(t, np.append(self.times, np.inf)[row])
-        return np.where(on_row, np.append(self.at_risk, 0)[row], np.append(self._present(), 0)[row])
+    def total(self, v: np.ndarray | None = None) -> np.ndarray:
+        """Σ v_i over the rows at risk at each time. v may have columns.
 
-    def for_censoring(self) -> "RiskTable":
-        """The table with the roles exchanged, and the order within each tie kept."""
-        return RiskTable(self.times, self.censored, self.events, not self.censored_leave_first)
+        With entry times or strata this is a difference, so its rounding error is that of Σ |v_i|.
+        """
+        change = self._by_time(self.after, v)
+        if self.first.any():
+            change -= self._by_time(self.first, v)
+        return change[::-1].cumsum(axis=0)[::-1]
+
+    def total_failing(self, v: np.ndarray) -> np.ndarray:
+        """Σ v_i over the rows that fail at each time."""
+        return self._by_time(self.after * self.event, v)
+
+    def accumulate(self, h: Floats) -> Floats:
+        """Σ h_k over the times at which each row is at risk."""
+        running = np.append(0, np.cumsum(h))
+        return running[self.after] - running[self.first]
+
+    def rows_at(self, k: int) -> Counts:
+        return np.flatnonzero((self.first <= k) & (k < self.after))
+
+    def during(self, start: int, stop: int) -> tuple[Counts, "RiskSets"]:
+        """The rows that are at risk at some start ≤ k < stop, and those risk sets alone."""
+        first, after = (k.clip(start, stop) - start for k in (self.first, self.after))
+        rows = np.flatnonzero(first < after)
+        event = self.event & (self.after <= stop)
+        return rows, RiskSets(self.times[start:stop], event[rows], first[rows], after[rows])
+
+    def _by_time(self, passed: Counts, v: np.ndarray | None = None) -> np.ndarray:
+        """At each k, Σ v_i over the rows that have passed exactly k + 1 times."""
+        if v is not None and v.ndim > 1:
+            return np.array([self._by_time(passed, column) for column in v.T]).T
+        return np.bincount(passed, v, minlength=len(self.times) + 1)[1:]

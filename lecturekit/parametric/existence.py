@@ -27,15 +27,16 @@ def require_both_sides(left: Floats, right: Floats, wanted: str = "MLE") -> None
 
 
 def require_maximum(
-    rows: Floats, left: Floats, right: Floats, exact: int, names: list[str], has_scale: bool
+    rows: Floats, left: Floats, right: Floats, names: list[str], has_scale: bool
 ) -> None:
     """`rows` begins with the intercept. It and the ends should be centred and scaled.
 
-    The first `exact` rows are exact times. If they are of full rank, they block every direction.
+    If the rows with exact times are of full rank, they block every direction.
     """
     if names:
-        for count in (min(exact, ROWS_TRIED_FIRST), exact):
-            pinned = np.concatenate([rows[:count], left[:count, None]], axis=1)
+        exact = np.flatnonzero(left == right)
+        for tried in (exact[:ROWS_TRIED_FIRST], exact):
+            pinned = np.column_stack([rows[tried], left[tried]])
             if _full_rank(pinned if has_scale else pinned[:, :-1]):
                 return
     has_left, has_right = np.isfinite(left), np.isfinite(right)
@@ -72,14 +73,24 @@ def _full_rank(matrix: Floats) -> bool:
 
 
 def free_direction(moves: Floats) -> Floats | None:
-    """Some d ≠ 0 with moves @ d ≥ 0, if there is one."""
+    """Some d ≠ 0 with moves @ d ≥ 0, if there is one.
+
+    Few rows matter. So solve for a few, add those that the answer offends most, and repeat.
+    """
+    tried = np.zeros(len(moves), dtype=bool)
+    tried[:: 1 + len(moves) // ROWS_TRIED_FIRST] = True
+    while (direction := _direction_free_for(moves[tried])) is not None:
+        gains = moves @ direction
+        offended = np.flatnonzero(~tried & (gains < -1e-9 * np.abs(gains).max()))
+        if not len(offended):
+            return direction
+        tried[offended[np.argsort(gains[offended])[:ROWS_TRIED_FIRST]]] = True
+    return None
+
+
+def _direction_free_for(moves: Floats) -> Floats | None:
     from scipy.optimize import linprog
 
-    # Usually a few rows already block every direction.
-    if len(moves) > 2 * ROWS_TRIED_FIRST:
-        few = moves[:: len(moves) // ROWS_TRIED_FIRST]
-        if free_direction(few) is None:
-            return None
     if not _full_rank(moves):
         return np.linalg.eigh(moves.T @ moves)[1][:, 0]
     best = linprog(-moves.sum(axis=0), A_ub=-moves, b_ub=np.zeros(len(moves)), bounds=(-1, 1))

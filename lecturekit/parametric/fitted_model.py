@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from lecturekit.data.columns import Floats, plain, points
 from lecturekit.data.sample import Sample
-from lecturekit.data.series import by_name
 from lecturekit.errors import DataError, NoEstimateError, require_option
 from lecturekit.models.law import Law
 from lecturekit.results.confidence_limits import critical_value, survival_limits
@@ -173,7 +172,7 @@ class ParametricFit(Result, Unchanging, ABC):
 
     def _series(self, names: list[str]) -> pd.Series:
         named = self._named(self._theta)
-        return by_name([named[name] for name in names], names)
+        return pd.Series([named[name] for name in names], names, dtype=float)
 
     def _title(self) -> str:
         size = counted(len(self.sample), "observation")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,16 @@ from scipy import special
 
 from lecturekit.data.columns import Floats, plain, points
 from lecturekit.data.sample import Sample
-from lecturekit.data.series import by_name
 from lecturekit.errors import DataError, NoEstimateError
 from lecturekit.models.law import Law
 from lecturekit.parametric.existence import require_both_sides, require_maximum
 from lecturekit.parametric.fitted_model import ParametricFit
-from lecturekit.parametric.regression_likelihood import RegressionLikelihood
-from lecturekit.parametric.search import Remembered, newton_raphson, restricted_maximum
+from lecturekit.parametric.regression_likelihood import (
+    Contributions,
+    RegressionLikelihood,
+    with_intercept,
+)
+from lecturekit.parametric.search import newton_raphson, restricted_maximum
 from lecturekit.results.tables import Steps, Table, show
 
 MOST_STEPS = 500
@@ -39,7 +41,6 @@ class RegressionFit(ParametricFit):
             raise DataError(f"{min(clash)!r} is the name of a parameter. Rename that covariate.")
         require_both_sides(likelihood._left, likelihood._right)
         start = self._standardise()
-        self._remembered = Remembered()
         self._search = newton_raphson(self._derivatives, start, max_steps=MOST_STEPS)
         self._require_interior(self._search.path[-1])
         self._theta = self._search.estimate
@@ -48,21 +49,20 @@ class RegressionFit(ParametricFit):
     def _standardise(self) -> Floats:
         """Fix the working coordinates, check that a maximum exists, and return a start."""
         data = self.likelihood
-        m = data._one_ended
-        low, high = data._left[m:], data._right[m:]
-        middles = np.where(low == -np.inf, high, (low + high) / 2)
-        typical = np.concatenate([data._left[:m], middles])
-        self._origin = typical.sum() / len(typical)
-        left, right = data._left - self._origin, data._right - self._origin
-        spread = np.abs(np.concatenate([left[:m], right[: data._exact_count], left[m:], right[m:]]))
-        spread = spread[spread < np.inf]
+        informative = np.isfinite(data._left) | np.isfinite(data._right)
+        ends = np.array([data._left, data._right]).compress(informative, axis=1)
+        finite = np.isfinite(ends)
+        typical = np.where(finite, ends, 0).sum(axis=0) / finite.sum(axis=0)
+        self._origin = typical.mean()
+        spread = np.abs(ends[finite] - self._origin)
         widest = spread.max()
         varies = widest > 1e-13 * abs(self._origin)
-        self._unit = sqrt(spread @ spread / len(spread)) if varies and data._has_scale else 1.0
+        self._unit = np.sqrt(np.mean(spread**2)) if varies and data._has_scale else 1.0
         self._centre, self._units = data._design.centre, data._design.units
-        self._terms = data._with_intercept(data._design.standard)
-        left, right, names = left / self._unit, right / self._unit, self._names[1:]
-        require_maximum(self._terms.T, left, right, data._exact_count, names, data._has_scale)
+        self._rows = with_intercept(data._design.standard)
+        self._terms = Contributions(data, self._rows, self._origin, self._unit)
+        left, right = ((end - self._origin) / self._unit for end in (data._left, data._right))
+        require_maximum(self._rows, left, right, self._names[1:], data._has_scale)
         start = np.zeros(len(data.names))
         if data._has_scale:
             start[-1] = min(1, 5 * self._unit / widest)  # so that no residual overflows
@@ -72,7 +72,7 @@ class RegressionFit(ParametricFit):
         return start
 
     def _standard_rows(self, terms: Floats) -> Floats:
-        return np.insert((terms - self._centre) / self._units, 0, 1, axis=-1)
+        return with_intercept((terms - self._centre) / self._units)
 
     def _split(self, theta: Floats) -> tuple[Floats, float]:
         """The coefficients of the standardised rows, and σ."""
@@ -82,22 +82,12 @@ class RegressionFit(ParametricFit):
         return theta[:-1] * scale, scale
 
     def _derivatives(self, theta: Floats) -> tuple[float, Floats, Floats]:
-        return self._remembered.at(theta, self._computed)
-
-    def _computed(self, theta: Floats) -> tuple[float, Floats, Floats]:
-        k = len(theta)
-        if self.likelihood._has_scale and theta[-1] <= 0:
-            return -np.inf, np.zeros(k), np.zeros((k, k))
-        beta, scale = self._split(theta)
-        location = self._origin + beta @ self._terms
-        value, gradient, hessian = self.likelihood._local(self._terms, location, scale)
         if not self.likelihood._has_scale:
-            return value, -gradient[:k], hessian[:k, :k]
-        # (δ, v) is linear in (γ, η): v = η′/η − 1 and δ = γ η′/η − γ′.
-        jacobian = -np.eye(k)
-        jacobian[:, -1] = theta / theta[-1]
-        jacobian[-1, -1] = 1 / theta[-1]
-        return value, gradient @ jacobian, jacobian.T @ hessian @ jacobian
+            value, gradient, hessian = self._terms.derivatives(theta, 1.0)
+            return value, gradient[:-1], hessian[:-1, :-1]
+        if theta[-1] <= 0:
+            return -np.inf, 0 * theta, np.diag(0 * theta)
+        return self._terms.derivatives(theta[:-1], theta[-1])
 
     def _require_interior(self, theta: Floats) -> None:
         data = self.likelihood
@@ -107,9 +97,9 @@ class RegressionFit(ParametricFit):
                 "There is no MLE: failure is no more common at later inspections than at earlier "
                 "ones, so the likelihood keeps rising as the scale grows without bound."
             )
-        if data._has_zero:
-            log_rate_by_time = data._left - self._origin - theta @ self._terms
-            if log_rate_by_time[self.sample.right[data._order] == 0].max() > -30:
+        if data._family.logged and (at_zero := self.sample.right == 0).any():
+            log_rate_by_time = data._left - self._origin - self._rows @ theta
+            if log_rate_by_time[at_zero].max() > -30:
                 raise NoEstimateError(
                     "There is no MLE: some subjects fail at time 0 and have no time at risk to "
                     "set against it, so their rate grows without bound."
@@ -191,7 +181,7 @@ class RegressionFit(ParametricFit):
     @property
     def coef(self) -> pd.Series:
         """β. In a log-time family, exp(β) multiplies the lifetime: positive means longer life."""
-        return by_name(self._coefficients(self._theta)[0], self._names)
+        return pd.Series(self._coefficients(self._theta)[0], self._names)
 
     @property
     def scale(self) -> float:
@@ -211,7 +201,7 @@ class RegressionFit(ParametricFit):
     @property
     def se(self) -> pd.Series:
         """The standard errors of `coef`. For the scale, use estimate("scale")."""
-        return by_name(np.sqrt(self._survreg_cov().diagonal())[: len(self._names)], self._names)
+        return pd.Series(np.sqrt(self._survreg_cov().diagonal())[: len(self._names)], self._names)
 
     @property
     def parameters(self) -> pd.Series:
@@ -222,8 +212,8 @@ class RegressionFit(ParametricFit):
     def residuals(self) -> Sample:
         """(Y − β′z) / σ for each subject, censored as Y is. They should follow `residual_law`."""
         beta, scale = self._split(self._theta)
-        location = self._origin + self._standard_rows(self.likelihood._design.matrix) @ beta
-        left, right = self.likelihood._ends
+        location = self._origin + self._rows @ beta
+        left, right = self.likelihood._left, self.likelihood._right
         return Sample.intervals((left - location) / scale, (right - location) / scale)
 
     @property

@@ -1,7 +1,16 @@
-"""The log-likelihood of Y = β′z + σW, with its first two derivatives."""
+"""The log-likelihood of Y = β′z + σW, with its first two derivatives (lesson 3.2).
+
+Y is ln X or X. With the residual w = (y − β′z) / σ, an observation contributes
+
+    ln f(w) − ln σ         if it is exact,
+    ln S(w)                if it is right-censored,
+    ln(S(w_L) − S(w_R))    if it lies in (L, R],
+
+where f and S belong to W. In θ = (γ, η) = (β/σ, 1/σ) the residual ηy − γ′z is linear, with
+∂w/∂θ = (−z, y). So a term g(w) has the gradient g′(w) ∂w/∂θ and the Hessian g″(w) ∂w/∂θ ∂w/∂θ′.
+"""
 
 from collections.abc import Callable
-from math import log
 from typing import Any
 
 import numpy as np
@@ -20,6 +29,8 @@ NARROW = 1e-5
 # An exponential event at time 0 stands this far below the other log-times. It then contributes
 # ln ρ − ρt with ρt lost in rounding, which is its exact term.
 DEPTH_OF_ZERO = 100
+
+Sums = tuple[Any, Any, Any]  # a value, a gradient and a Hessian
 
 
 def regression_likelihood(
@@ -46,26 +57,8 @@ class RegressionLikelihood:
         self._design = design(covariates, formula, len(sample))
         self._has_scale = self._family.scale_name is not None
         self.names = ("Intercept", *self._design.names, *["scale"] * self._has_scale)
-        left, right = (
-            _log_times(sample, family) if self._family.logged else (sample.left, sample.right)
-        )
-        self._ends = left, right
-        exact, open_above = sample.is_exact, right == np.inf
-        kinds = [exact, open_above & (left > -np.inf), ~(exact | open_above)]
-        # Rows go in that order, without those that say nothing, so that each kind is a slice.
-        places = [kind.nonzero()[0] for kind in kinds]
-        self._order = np.concatenate(places)
-        self._exact_count, self._one_ended = len(places[0]), len(places[0]) + len(places[1])
-        self._left, self._right = left[self._order], right[self._order]
-        self._has_zero = self._family.logged and not sample.right.all()
-        # The density of X is that of ln X divided by X.
-        self._jacobian = -self._left[: self._exact_count].sum() if self._family.logged else 0.0
-
-    def _with_intercept(self, matrix: Floats) -> Floats:
-        """A row of 1s and a row for each term, with a column for each subject in our order."""
-        terms = np.ones((matrix.shape[1] + 1, len(self._order)))
-        matrix.T.take(self._order, axis=1, out=terms[1:], mode="clip")
-        return terms
+        ends = _log_times(sample, family) if self._family.logged else (sample.left, sample.right)
+        self._left, self._right = ends
 
     def __call__(self, theta: ArrayLike) -> float:
         return self.derivatives(theta)[0]
@@ -79,75 +72,97 @@ class RegressionLikelihood:
         beta, scale = (theta[:-1], theta[-1]) if self._has_scale else (theta, 1.0)
         if scale <= 0:
             return -np.inf, np.zeros(k), np.zeros((k, k))
-        terms = self._with_intercept(self._design.matrix)
-        value, gradient, hessian = self._local(terms, beta @ terms, scale)
-        # The chain rule, from δ = (β − β′) / σ′ and v = σ / σ′ − 1.
-        hessian[-1, :-1] = hessian[:-1, -1] = hessian[-1, :-1] + gradient[:-1]
+        # With y measured from β′z in units of σ, the point is γ = 0, η = 1.
+        z = with_intercept(self._design.matrix)
+        terms = Contributions(self, z, origin=z @ beta, unit=scale)
+        value, gradient, hessian = terms.derivatives(0 * beta, 1.0)
+        # The chain rule, as (b, s) leaves (β, σ): γ = (b − β) / s and η = σ / s.
+        hessian[-1, :-1] = hessian[:-1, -1] = -hessian[-1, :-1] - gradient[:-1]
         hessian[-1, -1] += 2 * gradient[-1]
-        return value, -gradient[:k] / scale, hessian[:k, :k] / scale**2
-
-    @np.errstate(all="ignore")
-    def _local(self, terms: Floats, location: Floats, scale: float) -> tuple[float, Floats, Floats]:
-        """Derivatives in (δ, v) at 0, where a residual w becomes w (1 + v) + δ′terms."""
-        standard, d, m = self._family.standard, self._exact_count, self._one_ended
-        w = (self._left - location) / scale
-        value, gradient, hessian = _one_end(standard.log_density_terms, terms[:, :d], w[:d])
-        # Each density has the factor (1 + v) / σ.
-        value += self._jacobian - d * log(scale)
-        gradient[-1] += d
-        hessian[-1, -1] -= d
-        parts = [_one_end(standard.log_survival_terms, terms[:, d:m], w[d:m])] if d < m else []
-        if m < len(w):
-            high = (self._right[m:] - location[m:]) / scale
-            width = (self._right[m:] - self._left[m:]) / scale
-            parts.append(_two_ends(standard, terms[:, m:], w[m:], high, width))
-        for part in parts:
-            value, gradient, hessian = value + part[0], gradient + part[1], hessian + part[2]
-        return float(value), gradient, hessian
+        gradient[-1] *= -1
+        return value, gradient[:k] / scale, hessian[:k, :k] / scale**2
 
     def __repr__(self) -> str:
         return f"<{self._family.name} log-likelihood in {', '.join(self.names)}>"
 
 
-def _one_end(
-    function: Callable[[Floats], Terms], terms: Floats, w: Floats
-) -> tuple[float, Floats, Floats]:
-    """Σ g(w), where g is ln f or ln S. The residual is linear in (δ, v), with slopes (terms, w)."""
-    value, slope, bend = function(w)
-    moves = np.concatenate([terms, w[None]])
-    return value.sum(), moves @ slope, (moves * bend) @ moves.T
+def with_intercept(z: Floats) -> Floats:
+    return np.insert(z, 0, 1, axis=-1)
 
 
-def _two_ends(
-    standard: Standard, terms: Floats, low: Floats, high: Floats, width: Floats
-) -> tuple[float, Floats, Floats]:
-    """Σ ln(S(low) − S(high)), from each row's derivatives as w becomes w (1 + v) + u."""
-    parts = np.array(_between(standard, low, high))
-    if (narrow := width < NARROW).any():
-        w = (low + high)[narrow] / 2
-        value, slope, bend = standard.log_density_terms(w)
-        value = value + np.log(width[narrow])
-        parts[:, narrow] = value, slope, w * slope + 1, bend, w * bend, w * w * bend - 1
-    value, u, v, uu, uv, vv = parts
-    hessian = np.empty((len(terms) + 1, len(terms) + 1))
-    hessian[:-1, :-1] = (terms * uu) @ terms.T
-    hessian[-1, :-1] = hessian[:-1, -1] = terms @ uv
-    hessian[-1, -1] = vv.sum()
-    return value.sum(), np.append(terms @ u, v.sum()), hessian
+class Contributions:
+    """The three kinds of observation, with y = (Y − origin) / unit."""
+
+    def __init__(self, model: RegressionLikelihood, z: Floats, origin: Any, unit: float) -> None:
+        self._standard = model._family.standard
+        left, right = (model._left - origin) / unit, (model._right - origin) / unit
+        exact, open_above = model._sample.is_exact, model._right == np.inf
+        censored, between = open_above & (model._left > -np.inf), ~(exact | open_above)
+        self._exact = _slopes(z[exact], left[exact])
+        self._censored = _slopes(z[censored], left[censored])
+        width = (model._right[between] - model._left[between]) / unit
+        self._between = z[between], left[between], right[between], width
+        # To turn a density of y into one of Y, and of ln X into one of X.
+        self._constant = (
+            -exact.sum() * np.log(unit) - model._family.logged * model._left[exact].sum()
+        )
+
+    @np.errstate(all="ignore")
+    def derivatives(self, gamma: Floats, eta: float) -> Sums:
+        """The value, gradient and Hessian in (γ, η)."""
+        theta = np.append(gamma, eta)
+        parts = [
+            _densities(self._standard, self._exact, theta),
+            _sum_of(self._standard.log_survival_terms, self._censored, theta),
+        ]
+        if len(self._between[0]):
+            parts.append(_intervals(self._standard, *self._between, theta))
+        value, gradient, hessian = map(sum, zip(*parts, strict=True))
+        return float(value + self._constant), gradient, hessian
 
 
-def _between(standard: Standard, low: Floats, high: Floats) -> list[Floats]:
-    value = log_probability(standard, low, high)
+def _slopes(z: Floats, y: Floats) -> Floats:
+    """∂w/∂θ, with a column for each observation."""
+    return np.ascontiguousarray(np.vstack([-z.T, y]))
 
-    def at_end(w: Floats) -> Floats:
-        log_density, slope, _ = standard.log_density_terms(w)
-        share = np.exp(log_density - value)
-        tilt = share * slope
-        # At an infinite end every term has the limit 0, where floating point gives 0 × ∞.
-        return np.where(share > 0, [share, w * share, tilt, w * tilt, w * w * tilt], 0)
 
-    u, v, uu, uv, vv = at_end(high) - at_end(low)
-    return [value, u, v, uu - u * u, uv - u * v, vv - v * v]
+def _sum_of(g: Callable[[Floats], Terms], slopes: Floats, theta: Floats) -> Sums:
+    """Σ g(w), where `g` returns its value and two derivatives."""
+    value, first, second = g(theta @ slopes)
+    return value.sum(), slopes @ first, (slopes * second) @ slopes.T
+
+
+def _densities(standard: Standard, slopes: Floats, theta: Floats) -> Sums:
+    """Σ (ln f(w) + ln η)."""
+    value, gradient, hessian = _sum_of(standard.log_density_terms, slopes, theta)
+    count, eta = slopes.shape[1], theta[-1]
+    gradient[-1] += count / eta
+    hessian[-1, -1] -= count / eta**2
+    return value + count * np.log(eta), gradient, hessian
+
+
+def _intervals(
+    standard: Standard, z: Floats, left: Floats, right: Floats, width: Floats, theta: Floats
+) -> Sums:
+    """Σ ln P, where P = F(w_R) − F(w_L). Its Hessian is P″/P − (P′/P)²."""
+    narrow = theta[-1] * width < NARROW
+    middles = _slopes(z[narrow], (left + right)[narrow] / 2)
+    value, gradient, hessian = _densities(standard, middles, theta)
+    value += np.log(width[narrow]).sum()
+
+    low, high = _slopes(z[~narrow], left[~narrow]), _slopes(z[~narrow], right[~narrow])
+    log_p = log_probability(standard, theta @ low, theta @ high)
+    scores = np.zeros(low.shape)  # P′/P
+    for sign, slopes in [(-1, low), (1, high)]:
+        log_f, log_f_slope, _ = standard.log_density_terms(theta @ slopes)
+        ratio = np.exp(log_f - log_p)  # f(w) / P
+        # At an infinite end each term has the limit 0, where floating point gives 0 × ∞.
+        ratio, log_f_slope, slopes = (
+            np.where(ratio > 0, x, 0) for x in (ratio, log_f_slope, slopes)
+        )
+        scores += sign * ratio * slopes
+        hessian += sign * (slopes * ratio * log_f_slope) @ slopes.T
+    return value + log_p.sum(), gradient + scores.sum(axis=1), hessian - scores @ scores.T
 
 
 def _log_times(sample: Sample, family: str) -> tuple[Floats, Floats]:

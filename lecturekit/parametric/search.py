@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import isfinite
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import lapack
 
 from lecturekit.data.columns import Floats, generator, points, read_only, whole_number
 from lecturekit.errors import DataError, NoEstimateError
@@ -84,10 +82,9 @@ def newton_raphson(
 
     for count in range(1, max_steps + 1):
         step, concave = _newton_step(gradient, hessian, safeguard)
-        squared_step = np.abs(gradient) @ np.abs(step)
-        if not isfinite(squared_step) and not np.isfinite(step).all():
+        if not np.isfinite(step).all():
             return ended(False, f"The Hessian is singular at step {count}.")
-        arrived = squared_step < SQUARED_STEP_AT_CONVERGENCE
+        arrived = np.abs(gradient) @ np.abs(step) < SQUARED_STEP_AT_CONVERGENCE
         if arrived and not concave:
             return ended(False, "The gradient is 0 here, but this is not a strict maximum.")
         lowest = value - 1e-11 * (1 + abs(value)) if safeguard and not arrived else -np.inf
@@ -110,28 +107,22 @@ def newton_raphson(
     return ended(False, f"Still moving after {counted(max_steps, 'step')}.")
 
 
-class Remembered:
-    """Keeps the last derivatives, since a covariance needs those at which a search ended."""
+def along(derivatives: Derivatives, start: Floats, free: Floats) -> Derivatives:
+    """The same function, of a move from `start` along the columns of `free`."""
 
-    def __init__(self) -> None:
-        self._last: tuple[bytes, Any] = (b"", None)
+    def restricted(move: Floats) -> tuple[float, Floats, Floats]:
+        value, gradient, hessian = derivatives(start + free @ move)
+        return value, gradient @ free, free.T @ hessian @ free
 
-    def at(self, theta: Floats, derivatives: Derivatives) -> tuple[float, Floats, Floats]:
-        if (last := self._last)[0] != theta.tobytes():
-            last = self._last = theta.tobytes(), derivatives(theta)
-        return last[1]
+    return restricted
 
 
 def restricted_maximum(derivatives: Derivatives, start: Floats, free: Floats) -> Floats:
     """The best point that can be reached from `start` along the columns of `free`."""
-
-    def along(move: Floats) -> tuple[float, Floats, Floats]:
-        value, gradient, hessian = derivatives(start + free @ move)
-        return value, gradient @ free, free.T @ hessian @ free
-
     if not free.size:
         return start
-    return start + free @ newton_raphson(along, np.zeros(free.shape[1]), max_steps=500).estimate
+    search = newton_raphson(along(derivatives, start, free), np.zeros(free.shape[1]), max_steps=500)
+    return start + free @ search.estimate
 
 
 def _evaluated(derivatives: Derivatives, theta: Floats) -> tuple[float, Floats, Floats]:
@@ -146,19 +137,12 @@ def _evaluated(derivatives: Derivatives, theta: Floats) -> tuple[float, Floats, 
         raise DataError(
             f"derivatives must return a value, a gradient of length {k} and a {k} × {k} Hessian."
         ) from None
-    finite = isfinite(sum(gradient.tolist() + hessian.ravel().tolist(), value))
+    finite = np.isfinite(value + gradient.sum() + hessian.sum())
     return value if finite else -np.inf, gradient, hessian
 
 
 def _newton_step(gradient: Floats, hessian: Floats, uphill: bool) -> tuple[Floats, bool]:
-    """−H⁻¹g, and whether H is negative definite.
-
-    Cholesky's method does if it clearly is. Otherwise its eigenvalues decide, after a rescaling
-    that makes them free of units.
-    """
-    factor, step, failed = lapack.dposv(-hessian, gradient)
-    if not failed and (factor.diagonal() ** 2 + 1e-10 * hessian.diagonal()).min() > 0:
-        return step, True
+    """−H⁻¹g, and whether H is negative definite, by eigenvalues that are free of units."""
     units = np.sqrt(np.abs(np.diag(hessian)))
     units[units == 0] = 1
     curvatures, axes = np.linalg.eigh(-hessian / units / units[:, None])

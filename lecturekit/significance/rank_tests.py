@@ -10,9 +10,10 @@ from scipy import special
 from lecturekit.data.columns import Floats
 from lecturekit.data.notation import write_observation
 from lecturekit.data.sample import Sample
-from lecturekit.data.ties import group_starts, just_above, just_below
+from lecturekit.data.ties import just_above, just_below
 from lecturekit.errors import DataError, NoEstimateError, require_option
 from lecturekit.nonparametric.gmle import gmle
+from lecturekit.nonparametric.risk_sets import RiskSets
 from lecturekit.results.inference import Significance
 from lecturekit.results.tables import Steps, Table
 from lecturekit.significance.groups import Groups, groups_of
@@ -71,37 +72,33 @@ def logrank(
 def _over_risk_sets(
     sample: Sample, groups: Groups, rho: float, gehan: bool
 ) -> tuple[Floats, Floats, Working]:
-    order = sample.left.argsort()
     k = len(groups.labels)
-    small = np.min_scalar_type(k)  # labels of one byte stay in the cache while they are reordered
-    time, event = np.sort(sample.left), sample.is_exact[order]
-    index = groups.index.astype(small)[order]
-    starts = group_starts(time)
-    d = np.add.reduceat(event, starts, dtype=np.int64)
-    with_events = (d > 0).nonzero()[0]
-    starts, d = starts[with_events], d[with_events]
-    r = len(time) - starts
-    member = index == np.arange(k, dtype=small)[:, None]  # a row for each group
-    share = member[:, ::-1].cumsum(axis=1).take(r - 1, axis=1) / r
+    # The rows' order does not matter, and they find their risk sets sooner in sorted runs.
+    kinds = [(j, fails) for j in range(k) for fails in (True, False)]
+    runs = [np.sort(sample.left[(groups.index == j) & (sample.is_exact == e)]) for j, e in kinds]
+    index, event = (np.repeat(part, list(map(len, runs))) for part in zip(*kinds, strict=True))
+    sets = RiskSets.of(np.concatenate(runs), event)
+    d, r = sets.events, sets.at_risk
+    share = np.array([sets.total(index == j) / r for j in range(k)])
     weight = 1.0 * r if gehan else np.ones(len(r))
     if rho:
         weight[1:] = (1 - d / r).cumprod()[:-1] ** rho
     spread = d * (r - d) / np.maximum(r - 1, 1)  # hypergeometric
     scaled = share * (weight**2 * spread)
     cov = np.diag(scaled.sum(axis=1)) - scaled @ share.T
-    observed = np.bincount(index.compress(event), weight.repeat(d), k)
+    observed = np.bincount(index[event], weight[sets.after[event] - 1], k)
     expected = share @ (weight * d)
 
     def working() -> Steps:
         by_time = {
-            "time": time[starts],
+            "time": sets.times,
             "at risk": r,
             "events": d,
             "weight": r if gehan else weight,
         }
         for j, label in enumerate(groups.labels[: 1 if k == 2 else k]):
             by_time[f"at risk, {label}"] = np.rint(r * share[j]).astype(int)
-            by_time[f"observed, {label}"] = np.add.reduceat(member[j] & event, starts, dtype=int)
+            by_time[f"observed, {label}"] = sets.total_failing(index == j).astype(int)
             by_time[f"expected, {label}"] = d * share[j]
             by_time[f"variance, {label}"] = spread * share[j] * (1 - share[j])
         totals: dict[str, Any] = {"group": groups.labels, "size": np.bincount(groups.index)}
@@ -138,7 +135,7 @@ def _over_permutations(scores: Floats, groups: Groups) -> tuple[np.ndarray, Floa
 def _quadratic_form(excess: Floats, cov: Floats) -> tuple[float, int]:
     """U′V⁻U and the rank of V. A group that is never at risk beside another adds nothing."""
     variances = cov.diagonal()
-    counts = (variances > 1e-12 * variances.max()).nonzero()[0][1:]
+    counts = np.flatnonzero(variances > 1e-12 * variances.max(initial=0))[1:]
     if not len(counts):
         raise NoEstimateError(
             "Nothing can be compared: nobody is known to outlive one of another group."

@@ -1,27 +1,39 @@
 """Cox's proportional hazards regression for right-censored data."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lecturekit.data.columns import Flags, Floats, finite_numbers, plain, points, read_only
+from lecturekit.data.columns import Flags, Floats, finite_numbers, plain, points
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.data.ties import just_above
 from lecturekit.errors import DataError, NoEstimateError, require_option
+from lecturekit.nonparametric.risk_sets import RiskSets
 from lecturekit.nonparametric.step_curve import StepCurve, survival_level
-from lecturekit.parametric.existence import free_direction
-from lecturekit.parametric.search import Remembered, newton_raphson, restricted_maximum
 from lecturekit.results.confidence_limits import survival_limits
 from lecturekit.results.tables import Steps, Table, counted, show
-from lecturekit.semiparametric.hazards.cox_baseline import BASELINES, Baseline, estimate_baseline
+from lecturekit.semiparametric.hazards.concordance import concordance
+from lecturekit.semiparametric.hazards.cox_baseline import BASELINES, Baseline
+from lecturekit.semiparametric.hazards.cox_search import (
+    maximise,
+    maximise_over,
+    typical_sizes,
+)
+from lecturekit.semiparametric.hazards.exact_ties import exact_likelihood, require_few_ties
 from lecturekit.semiparametric.hazards.hazard_regression import HazardRegression
-from lecturekit.semiparametric.hazards.partial_likelihood import TIES, PartialLikelihood
+from lecturekit.semiparametric.hazards.partial_likelihood import (
+    PartialLikelihood,
+    partial_likelihood,
+)
+from lecturekit.semiparametric.hazards.separation import separating_direction
 
+TIES = ("efron", "breslow", "exact")
 LARGEST_RISK_SET_LISTED = 12
-SUSPICIOUS_SPREAD = 15  # of the log relative risks
+SUSPICIOUS_SPREAD = 10  # of the log relative risks
 
 
 def cox(
@@ -52,91 +64,114 @@ class CoxFit(HazardRegression):
     """
 
     def __init__(self, sample: Sample, covariates: Any, formula: str | None, ties: str) -> None:
-        super().__init__(sample, covariates, formula)
         if not sample.is_exact.any():
             raise NoEstimateError("There are no events, so there is no partial likelihood.")
         self.ties = ties
-        self._partial = PartialLikelihood(sample.left, sample.is_exact, self._rows)
+        self._sets = RiskSets.of(sample.left, sample.is_exact)
+        super().__init__(sample, covariates, formula)
+        self._exact = ties == "exact" and self._sets.events.max() > 1
+        if self._exact:
+            require_few_ties(self._sets, len(self._names))
         self._baselines: dict[str, Baseline] = {}
-        self._remembered = Remembered()
         start = np.zeros(len(self._names))
-        self._require_information(-self._derivatives(start)[2])
-        self._search = newton_raphson(self._derivatives, start)
-        self._require_finite()
+        if flat := self._flat_in(self._likelihood(start)[2]):
+            raise NoEstimateError(
+                f"The partial likelihood is flat in {flat}: within the risk sets there is no "
+                "variation to compare."
+            )
+        self._search = maximise(self._derivatives, start, self._rows)
+        if not self._search.converged:
+            self._require_finite()
         self._theta, self.loglik = self._search.estimate, float(self._search.values[-1])
 
-    def _derivatives(self, theta: Floats) -> tuple[float, Floats, Floats]:
-        return self._remembered.at(theta, lambda beta: self._partial.derivatives(beta, self.ties))
+    def _standardised(self) -> tuple[Floats, Floats, Floats]:
+        """Medians, so that an outlier costs the others no digits. Rows never at risk become 0."""
+        matrix = np.asfortranarray(self._design.matrix)
+        centre = np.median(matrix[self.sample.is_exact], axis=0)
+        rows = (matrix - centre) * (self._sets.after > 0)[:, None]
+        units = typical_sizes(rows)
+        return centre, units, rows / units
 
-    def _require_information(self, information: Floats) -> None:
-        if np.linalg.eigvalsh(information)[0] < 1e-11 * len(self._partial.time_of_event):
-            directions = np.linalg.eigh(information)[1]
-            flat = [
-                repr(name)
-                for name, x in zip(self._names, directions[:, 0], strict=True)
-                if abs(x) > 0.01
-            ]
-            raise NoEstimateError(
-                f"The partial likelihood is flat in {' and '.join(flat)}: within the risk sets "
-                "there is no variation to compare."
-            )
+    def _parts(self, theta: Floats) -> PartialLikelihood:
+        return partial_likelihood(self._sets, self._rows, theta, self.ties == "efron")
+
+    def _likelihood(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        """The log of each event time's factor, the score and the information."""
+        if self._exact:
+            return exact_likelihood(self._sets, self._rows, theta)
+        parts = self._parts(theta)
+        return parts.log_factors, parts.score, parts.information
+
+    def _derivatives(self, theta: Floats) -> tuple[float, Floats, Floats]:
+        if np.ptp(self._rows @ theta) > SUSPICIOUS_SPREAD:  # the search may be bound for infinity
+            self._require_finite()
+        log_factors, score, information = self._likelihood(theta)
+        return float(log_factors.sum()), score, -information
+
+    def _flat_in(self, information: Floats) -> str:
+        """The coefficients about which nothing can be told from rounding error."""
+        spread = np.sqrt(np.maximum(np.diag(information), self._sets.events.sum()))
+        curvatures, directions = np.linalg.eigh(information / spread / spread[:, None])
+        flat = (np.abs(directions[:, 0]) > 0.01) & (curvatures[0] < 1e-11)
+        return " and ".join(repr(self._names[j]) for j in np.flatnonzero(flat))
+
+    @cached_property
+    def _separation(self) -> Floats | None:
+        return separating_direction(self._sets, self._rows, self._exact)
 
     def _require_finite(self) -> None:
-        """On its way to infinity a search fails, or ends where the risks are extreme."""
-        if (
-            self._search.converged
-            and np.ptp(self._rows @ self._search.path[-1]) < SUSPICIOUS_SPREAD
-        ):
-            return
-        margins, axes = self._partial.margins(self.ties), np.eye(len(self._names))
-        alone = [axis for axis in [*axes, *-axes] if (margins @ axis).min() >= 0]
-        direction = np.sum(alone, axis=0) if alone else free_direction(margins)
-        if direction is not None:
-            self._refuse_direction(direction)
+        if self._separation is not None:
+            self._refuse_direction(self._separation)
 
     def _information(self) -> Floats:
-        return -self._derivatives(self._theta)[2]
+        return self._likelihood(self._theta)[2]
 
     def _best_with(self, theta: Floats, free: Flags) -> tuple[float, Floats]:
-        theta = restricted_maximum(self._derivatives, theta, np.eye(len(theta))[:, free])
+        if free.any():
+            theta = maximise_over(self._derivatives, theta, free, self._rows)
         return self._derivatives(theta)[0], theta
 
     def _score_statistic(self, theta: Floats) -> float:
-        _, score, hessian = self._derivatives(theta)
-        return float(score @ np.linalg.solve(-hessian, score))
+        _, score, information = self._likelihood(theta)
+        if flat := self._flat_in(information):
+            raise NoEstimateError(
+                f"At this null the information about {flat} is 0 to machine precision, so there "
+                "is no score statistic. Use the likelihood-ratio test."
+            )
+        return float(score @ np.linalg.solve(information, score))
 
     def partial_loglik(self, beta: ArrayLike) -> float:
         """The log partial likelihood at any coefficients."""
         beta = finite_numbers(np.atleast_1d(beta), "beta")
         if len(beta) != len(self._names):
             raise DataError(f"beta must have a value for each of {self._names}.")
-        return self._derivatives(beta * self._units)[0]
+        return float(self._likelihood(beta * self._units)[0].sum())
 
     @property
     def concordance(self) -> float:
         """Among pairs whose order is known, the share in which the higher risk failed first."""
-        return self._partial.concordance(self._theta)
+        return concordance(self._sets, (self._rows * self._theta).sum(axis=1))
 
     @property
     def times(self) -> Floats:
         """The event times, where every fitted curve drops."""
-        return read_only(self._partial.times)
+        return self._sets.times
 
     def _curve_parts(self, t: ArrayLike, z: Any, baseline: str | None) -> tuple[Any, ...]:
         name = baseline or ("efron" if self.ties == "efron" else "breslow")
         require_option("baseline", name, BASELINES)
         if name not in self._baselines:
-            self._baselines[name] = estimate_baseline(self._partial, self._theta, name)
+            self._baselines[name] = Baseline(self._sets, self._rows, self._theta, name)
         found, rows = self._baselines[name], self._rows_at(z)
         passed = np.searchsorted(self.times, just_above(points(t)), side="right")
         if rows.ndim > 1 and passed.shape[-1:] not in [(), (1,), rows.shape[:1]]:
             raise DataError("Give one time for each row of z, or t[:, None] for every pair.")
-        return found, passed, rows, np.exp(rows @ self._theta - found.shift)
+        return found, passed, rows
 
     def cumulative_hazard(self, t: ArrayLike, z: Any = None, baseline: str | None = None) -> Any:
         """Ĥ₀(t) exp(β̂′z)."""
-        found, passed, _, risk = self._curve_parts(t, z, baseline)
-        return plain(found.height[passed] * risk)
+        found, passed, rows = self._curve_parts(t, z, baseline)
+        return plain(found.cumulative_hazard(passed, rows))
 
     def sf(self, t: ArrayLike, z: Any = None, baseline: str | None = None) -> Any:
         """Ŝ(t | z) = exp(−Ĥ₀(t) exp(β̂′z)). The baseline curve is the one at z = 0."""
@@ -144,10 +179,8 @@ class CoxFit(HazardRegression):
 
     def sf_se(self, t: ArrayLike, z: Any = None, baseline: str | None = None) -> Any:
         """Its standard error, from the error in Ĥ₀ and that in β̂ (Tsiatis, 1981)."""
-        found, passed, rows, risk = self._curve_parts(t, z, baseline)
-        slope = found.smooth_height[passed][..., None] * rows - found.pull[passed]
-        variance = found.variance[passed] + ((slope @ self._cov) * slope).sum(axis=-1)
-        return plain(self.sf(t, z, baseline) * risk * np.sqrt(variance))
+        found, passed, rows = self._curve_parts(t, z, baseline)
+        return plain(found.sf_se(passed, rows, self._cov))
 
     def ci(
         self,
@@ -176,44 +209,41 @@ class CoxFit(HazardRegression):
         Scaled, as β̂ + d × cov × residual, they scatter about β(t), the coefficient at that time.
         After an exact fit these and `cox_snell` use Breslow's risk sets.
         """
-        partial = self._partial
-        mean = partial.denominators(self._theta, self.ties == "efron").mean
-        expected = (partial.by_time(mean) / partial.deaths[:, None])[partial.time_of_event]
-        residuals = partial.rows[partial.event] - expected
+        sets = self._sets
+        k = sets.after[sets.failures] - 1
+        sums = np.add.reduceat(self._parts(self._theta).mean, sets.events.cumsum() - sets.events)
+        residuals = self._rows[sets.failures] - (sums / sets.events[:, None])[k]
         if scaled:
             residuals = (self._theta + len(residuals) * residuals @ self._cov) / self._units**2
-        index = pd.Index(self.times[partial.time_of_event], name="time")
+        index = pd.Index(self.times[k], name="time")
         return pd.DataFrame(residuals * self._units, index, self._names)
 
     def cox_snell(self) -> Sample:
         """Ĥ(Z_i | z_i), censored where Z_i is. Under the model these are standard exponential."""
-        found = self._partial.denominators(self._theta, self.ties == "efron")
-        residuals = (found.risk * found.exposure)[np.argsort(self._partial.order)]
-        return Sample.right_censored(residuals, self.sample.is_exact)
+        return Sample.right_censored(self._parts(self._theta).expected, self.sample.is_exact)
 
     def steps(self) -> Steps:
         """Each risk set with its factor of the partial likelihood, and Newton's iterates."""
-        partial, n = self._partial, len(self.sample)
+        sets = self._sets
         columns: dict[str, Any] = {
-            "time": self.times,
-            "at risk": n - partial.starts,
-            "events": partial.deaths,
+            "time": sets.times,
+            "at risk": sets.at_risk,
+            "events": sets.events,
         }
-        if n <= LARGEST_RISK_SET_LISTED:
-            failing = np.split(partial.order[partial.event], partial.first_event[1:])
-            columns["rows failing"] = [" ".join(map(str, sorted(rows))) for rows in failing]
-            columns["rows at risk"] = [
-                " ".join(map(str, sorted(partial.order[k:]))) for k in partial.starts
-            ]
+        if len(self.sample) <= LARGEST_RISK_SET_LISTED:
+            failing = np.split(sets.failures, sets.events.cumsum()[:-1])
+            at_risk = [sets.rows_at(k) for k in range(len(sets.times))]
+            for name, lists in [("rows failing", failing), ("rows at risk", at_risk)]:
+                columns[name] = [" ".join(map(str, rows)) for rows in lists]
         for name, theta in [("factor at 0", 0 * self._theta), ("factor at estimate", self._theta)]:
-            columns[name] = np.exp(partial.log_factors(theta, self.ties))
+            columns[name] = np.exp(self._likelihood(theta)[0])
         search = replace(
             self._search, names=tuple(self._names), path=self._search.path / self._units
         )
         return Steps(Table("Risk sets", columns, times=["time"]), *search.steps())
 
     def _summary(self) -> Table:
-        events = counted(int(self._partial.event.sum()), "event")
+        events = counted(int(self._sets.events.sum()), "event")
         size, at_zero = counted(len(self.sample), "observation"), show(self._search.values[0])
         return self._coefficient_table(
             f"Cox regression: {size}, {events}, {self.ties} ties",

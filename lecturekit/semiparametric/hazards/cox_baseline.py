@@ -1,48 +1,62 @@
 """Estimates of the baseline of a Cox model."""
 
-from dataclasses import dataclass
-
 import numpy as np
+from scipy import special
 
 from lecturekit.data.columns import Floats
-from lecturekit.semiparametric.hazards.partial_likelihood import PartialLikelihood
+from lecturekit.nonparametric.risk_sets import Counts, RiskSets
+from lecturekit.semiparametric.hazards.partial_likelihood import partial_likelihood
 
 BASELINES = ("breslow", "efron", "kalbfleisch-prentice")
 
 
-@dataclass(frozen=True, eq=False)
 class Baseline:
-    """Running totals that start at 0, for a subject whose linear predictor is `shift`."""
+    """Running totals over the event times, from 0. They are logs, since a risk can have any size.
 
-    shift: float
-    height: Floats  # −ln S
-    smooth_height: Floats  # Σ d / total risk, which the variance always uses
-    variance: Floats  # Σ d / total risk²
-    pull: Floats  # Σ d × mean x / total risk, which is minus the derivative in β
+    The methods take the number of event times passed, and the covariates.
+    """
+
+    @np.errstate(divide="ignore")
+    def __init__(self, sets: RiskSets, z: Floats, beta: Floats, name: str) -> None:
+        parts = partial_likelihood(sets, z, beta, name == "efron")
+        ends = np.append(0, sets.events.cumsum())
+
+        def running(logs: Floats) -> Floats:
+            return np.logaddexp.accumulate(np.insert(logs, 0, -np.inf, axis=0))
+
+        self._beta = beta
+        self._breslow = self._height = running(-parts.log_s0)[ends]  # Σ 1 / S0
+        self._variance = running(-2 * parts.log_s0)[ends]  # Σ 1 / S0²
+        self._pulls = [  # Σ z̄ / S0, in its positive and negative parts
+            running(np.log(np.maximum(part, 0)) - parts.log_s0[:, None])[ends]
+            for part in (parts.mean, -parts.mean)
+        ]
+        if name == "kalbfleisch-prentice":
+            share = np.exp(z[sets.failures] @ beta - parts.log_s0)
+            self._height = running(np.log(_product_jumps(sets, share)) - parts.log_s0[ends[:-1]])
+
+    @np.errstate(over="ignore")
+    def cumulative_hazard(self, passed: Counts, z: Floats) -> Floats:
+        return np.exp(self._height[passed] + z @ self._beta)
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def sf_se(self, passed: Counts, z: Floats, cov: Floats) -> Floats:
+        """Var Ĥ is Σ (risk / S0)² + g′ cov g, where g = Σ (z − z̄) risk / S0 is its slope in β."""
+        predictor = z @ self._beta
+        up, down = (np.exp(pull[passed] + predictor[..., None]) for pull in self._pulls)
+        slope = np.exp(self._breslow[passed] + predictor)[..., None] * z - (up - down)
+        variance = np.exp(self._variance[passed] + 2 * predictor) + (slope @ cov * slope).sum(-1)
+        s = np.exp(-self.cumulative_hazard(passed, z))
+        return np.where(s > 0, s * np.sqrt(variance), 0)
 
 
-def estimate_baseline(partial: PartialLikelihood, beta: Floats, name: str) -> Baseline:
-    found = partial.denominators(beta, name == "efron")
-
-    def running(per_event: Floats) -> Floats:
-        return np.insert(np.cumsum(partial.by_time(per_event), axis=0), 0, 0, axis=0)
-
-    smooth = height = running(1 / found.total)
-    if name == "kalbfleisch-prentice":
-        height = np.append(0, np.cumsum(_product_limit_jumps(partial, found.risk, found.total)))
-    pull = running(found.mean / found.total[:, None])
-    return Baseline(found.shift, height, smooth, running(found.total**-2.0), pull)
-
-
-def _product_limit_jumps(partial: PartialLikelihood, risk: Floats, total: Floats) -> Floats:
-    """At each time, the u that solves Σ over failures of r / (1 − exp(−u r)) = total risk."""
-    risk, total = risk[partial.event], total[partial.first_event]
-    everyone_fails = partial.deaths == len(partial.rows) - partial.starts
-    # Since 1/u < r / (1 − exp(−u r)) < 1/u + r, these two bracket it.
-    low = partial.deaths / total
-    high = partial.deaths / np.maximum(total - partial.by_time(risk), 1e-16 * total)
+def _product_jumps(sets: RiskSets, share: Floats) -> Floats:
+    """At each time, the u with Σ p / (1 − exp(−u p)) = 1, over the failures' shares p of S0."""
+    k = sets.after[sets.failures] - 1
+    # Since 1/u < p / (1 − exp(−u p)) < 1/u + p, these two bracket it.
+    low, high = 1.0 * sets.events, sets.events / np.maximum(1 - np.bincount(k, share), 1e-16)
     for _ in range(64):
         middle = np.sqrt(low * high)
-        small = partial.by_time(risk / -np.expm1(-middle[partial.time_of_event] * risk)) > total
+        small = np.bincount(k, 1 / special.exprel(-middle[k] * share)) > middle
         low, high = np.where(small, middle, low), np.where(small, high, middle)
-    return np.where(everyone_fails, np.inf, high)
+    return np.where(sets.events == sets.at_risk, np.inf, high)

@@ -13,7 +13,6 @@ from scipy import special
 from lecturekit.data.columns import Flags, Floats, finite_numbers
 from lecturekit.data.covariates import required_design
 from lecturekit.data.sample import Sample
-from lecturekit.data.series import by_name
 from lecturekit.errors import DataError, NoEstimateError, require_option
 from lecturekit.results.confidence_limits import critical_value
 from lecturekit.results.inference import TESTS, Significance, chi_square_test
@@ -30,8 +29,10 @@ class HazardRegression(Result, Unchanging, ABC):
         self.sample = sample
         self._design = required_design(covariates, formula, len(sample))
         self._names = self._design.names
-        self._centre, self._units = self._design.centre, self._design.units
-        self._rows = self._design.standard
+        self._centre, self._units, self._rows = self._standardised()
+
+    def _standardised(self) -> tuple[Floats, Floats, Floats]:
+        return self._design.centre, self._design.units, self._design.standard
 
     @abstractmethod
     def sf(self, t: ArrayLike, z: Any = None) -> Any: ...
@@ -64,7 +65,7 @@ class HazardRegression(Result, Unchanging, ABC):
     @property
     def coef(self) -> pd.Series:
         """β. exp(β) multiplies the hazard, so positive means shorter life."""
-        return by_name(self._theta / self._units, self._names)
+        return pd.Series(self._theta / self._units, self._names)
 
     @cached_property
     def _cov(self) -> np.ndarray:
@@ -78,7 +79,7 @@ class HazardRegression(Result, Unchanging, ABC):
 
     @property
     def se(self) -> pd.Series:
-        return by_name(np.sqrt(self._cov.diagonal()) / self._units, self._names)
+        return pd.Series(np.sqrt(self._cov.diagonal()) / self._units, self._names)
 
     def cdf(self, t: ArrayLike, z: Any = None) -> Any:
         return 1 - self.sf(t, z)

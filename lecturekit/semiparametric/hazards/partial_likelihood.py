@@ -1,162 +1,88 @@
-"""Cox's partial likelihood and its derivatives, with three treatments of ties."""
+"""Cox's log partial likelihood and its derivatives, with Breslow's or Efron's ties (lesson 5.1).
+
+With risk_i = exp(β′z_i), each failure meets its risk set through
+
+    S0 = Σ risk_j,    z̄ = Σ risk_j z_j / S0,    dΛ = 1 / S0.
+
+The log-likelihood is Σ (β′z_i − ln S0) over the failures. With expected_i = risk_i Σ dΛ over
+the times at which i is at risk, the score is Σ (δ_i − expected_i) z_i, and the information is
+Σ expected_i z_i z_i′ − Σ z̄ z̄′.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from lecturekit.data.columns import Flags, Floats
-from lecturekit.data.ties import group_sizes, group_starts
+from lecturekit.data.columns import Floats
+from lecturekit.nonparametric.risk_sets import RiskSets
 
-TIES = ("efron", "breslow", "exact")
+# A risk set that holds less than this share of all the risk would lose digits beside the others.
+SMALLEST_SHARE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class Denominators:
-    """One entry for each event, in order of time."""
-
-    risk: Floats  # of each subject, exp(β′x − shift)
-    shift: float
-    total: Floats  # Σ risk over the risk set
-    mean: Floats  # of x over the risk set, weighted by risk
-    exposure: Floats  # of each subject: Σ 1 / total while at risk
-
-
 class PartialLikelihood:
-    """Rows are kept in order of time, so that every risk set is a run to the end."""
+    """Its parts at one β."""
 
-    def __init__(self, time: Floats, event: Flags, rows: Floats) -> None:
-        self.order = time.argsort()
-        time, self.event = time[self.order], event[self.order]
-        # A first row of 1s gets the sums of the risks along with those of risk × x.
-        self._terms = np.ones((rows.shape[1] + 1, len(time)))
-        rows.T.take(self.order, axis=1, out=self._terms[1:], mode="clip")
-        self.rows = self._terms[1:].T
-        starts = group_starts(time)
-        events = np.add.reduceat(self.event, starts, dtype=np.intp)
-        has_events = events > 0
-        self.starts, self.deaths = starts[has_events], events[has_events]
-        self.times = time[self.starts]
-        self.times_passed = has_events.cumsum().repeat(group_sizes(starts, len(time)))
-        self.time_of_event = np.arange(len(self.deaths)).repeat(self.deaths)
-        self.first_event = self.deaths.cumsum() - self.deaths
-        self._failing = self.event.nonzero()[0]
-        self._failed = self.event @ self.rows
-        self._has_ties = len(self._failing) > len(self.deaths)
-        earlier = np.arange(len(self._failing)) - self.first_event[self.time_of_event]
-        # Efron: by the lth of d tied events, a share l/d of each of them has left.
-        self._gone = earlier / self.deaths[self.time_of_event]
+    log_factors: Floats  # for each event time
+    score: Floats
+    information: Floats
+    log_s0: Floats  # for each failure, in order of time
+    mean: Floats  # z̄, likewise
+    expected: Floats  # for each row
 
-    def by_time(self, per_event: Floats) -> Floats:
-        return np.add.reduceat(per_event, self.first_event)
 
-    def denominators(self, beta: Floats, efron: bool) -> Denominators:
-        predictor = self.rows @ beta
-        shift = predictor.max()
-        risk = np.exp(predictor - shift)
-        weighted = self._terms * risk
-        leaving = np.add.reduceat(weighted, self.starts, axis=1)
-        sums = leaving[:, ::-1].cumsum(axis=1)[:, ::-1].repeat(self.deaths, axis=1)
-        if efron := efron and self._has_ties:
-            weighted *= self.event
-            gone = np.add.reduceat(weighted, self.starts, axis=1).repeat(self.deaths, axis=1)
-            gone *= self._gone
-            sums -= gone
-        total, mean = sums[0], sums[1:]
-        inverse = 1 / total
-        mean *= inverse
-        exposure = np.concatenate([[0.0], self.by_time(inverse)]).cumsum()[self.times_passed]
-        if efron:
-            exposure[self._failing] -= self.by_time(self._gone * inverse).repeat(self.deaths)
-        return Denominators(risk, shift, total, mean.T, exposure)
+def partial_likelihood(sets: RiskSets, z: Floats, beta: Floats, efron: bool) -> PartialLikelihood:
+    # The origin of z cancels from every factor. At the riskiest subject, no risk can overflow.
+    origin = z[np.argmax(z @ beta)]
+    centred = z - origin
+    predictor = centred @ beta
+    risk = np.exp(predictor)
+    s0 = sets.total(risk)
+    if s0.min() < SMALLEST_SHARE * risk.sum():
+        return _in_halves(sets, z, beta, efron)
+    weighted = risk[:, None] * centred
+    s1 = sets.total(weighted)
 
-    def derivatives(self, beta: Floats, ties: str) -> tuple[float, Floats, Floats]:
-        if ties == "exact" and self._has_ties:
-            logs, mean, variance = self._over_subsets(beta)
-            return float(self._failed @ beta - logs.sum()), self._failed - mean, -variance
-        d = self.denominators(beta, ties == "efron")
-        value = self._failed @ beta - np.log(d.total).sum() - len(d.total) * d.shift
-        squares = (self.rows.T * (d.risk * d.exposure)) @ self.rows
-        return float(value), self._failed - d.mean.sum(axis=0), d.mean.T @ d.mean - squares
+    # From here on there is an entry for each failure, at the time numbered k.
+    d = sets.events
+    k, starts = np.repeat(np.arange(len(d)), d), d.cumsum() - d
+    s0, s1 = s0[k], s1[k]
+    gone = np.zeros(len(k))
+    if efron and d.max() > 1:
+        # After l of d tied failures, a share l / d of each of them has left the risk set.
+        gone = (np.arange(len(k)) - starts[k]) / d[k]
+        s0 -= gone * sets.total_failing(risk)[k]
+        s1 -= gone[:, None] * sets.total_failing(weighted)[k]
+    mean, log_s0 = s1 / s0[:, None], np.log(s0)
+    hazard = sets.accumulate(np.add.reduceat(1 / s0, starts))
+    hazard[sets.failures] -= np.add.reduceat(gone / s0, starts)[k]
+    expected = risk * hazard
 
-    def log_factors(self, beta: Floats, ties: str) -> Floats:
-        """The term of the log partial likelihood at each event time."""
-        above = self.by_time(self.rows[self.event] @ beta)
-        if ties == "exact":
-            return above - self._over_subsets(beta)[0]
-        d = self.denominators(beta, ties == "efron")
-        return above - self.by_time(np.log(d.total) + d.shift)
+    return PartialLikelihood(
+        log_factors=np.add.reduceat(predictor[sets.failures] - log_s0, starts),
+        score=(sets.event - expected) @ centred,
+        information=(centred.T * expected) @ centred - mean.T @ mean,
+        log_s0=log_s0 + origin @ beta,
+        mean=mean + origin,
+        expected=expected,
+    )
 
-    def _over_subsets(self, beta: Floats) -> tuple[Floats, Floats, Floats]:
-        """ln Σ exp(β′s) at each time, where s = Σ x over any d of those at risk; and the mean and
-        variance of s, summed over the times.
 
-        A subset of k among j subjects either omits the jth, or joins it to k − 1 of the others. So
-        the sums for size k are running totals of those for size k − 1. They are kept as logs, with
-        x shifted to be positive, since they can span thousands of orders of magnitude.
-        """
-        rows = self.rows[::-1]
-        n, p = rows.shape
-        floor = rows.min(axis=0) - 1
-        predictor, log_x = rows @ beta, np.log(rows - floor)
-        sums = [np.zeros(n + 1), np.full((n + 1, p), -np.inf), np.full((n + 1, p, p), -np.inf)]
-        logs, mean, variance = np.zeros(len(self.deaths)), np.zeros(p), np.zeros((p, p))
-        for k in range(1, self.deaths.max() + 1):
-            plain, first, second = (part[:-1] for part in sums)
-            joined = np.logaddexp(first, plain[:, None] + log_x)
-            cross = np.logaddexp(
-                joined[:, :, None] + log_x[:, None], log_x[:, :, None] + first[:, None]
-            )
-            parts = [plain, joined, np.logaddexp(second, cross)]
-            sums = [
-                np.insert(np.logaddexp.accumulate((part.T + predictor).T), 0, -np.inf, axis=0)
-                for part in parts
-            ]
-            size = n - self.starts[self.deaths == k]
-            logs[self.deaths == k] = log_total = sums[0][size]
-            means = np.exp(sums[1][size] - log_total[:, None])
-            mean += (means + k * floor).sum(axis=0)
-            variance += (
-                np.exp(sums[2][size] - log_total[:, None, None]).sum(axis=0) - means.T @ means
-            )
-        return logs, mean, variance
-
-    def margins(self, ties: str) -> Floats:
-        """Rows x_i − x_j, where i fails with j at risk; enough of them to imply the rest.
-
-        The likelihood never falls along a direction that makes none of these negative.
-        """
-        found = []
-        ends = [*self.starts[1:], len(self.rows)]
-        failing = np.split(self.rows[self.event], self.first_event[1:])
-        for k, (start, end) in enumerate(zip(self.starts, ends, strict=True)):
-            own = np.unique(failing[k], axis=0)
-            others = np.vstack(
-                [self.rows[start:end][~self.event[start:end]], *failing[k + 1 : k + 2]]
-            )
-            if ties != "exact":  # tied failures are compared with each other too
-                found += [own - own[0], own[0] - own]
-                own = own[:1]
-            found.append((own[:, None] - np.unique(others, axis=0)).reshape(-1, own.shape[1]))
-        return np.vstack(found)
-
-    def concordance(self, beta: Floats) -> float:
-        """Among pairs whose order is known, the share in which the higher risk failed first."""
-        n = len(self.rows)
-        rank = np.unique((self.rows * beta).sum(axis=1), return_inverse=True)[1]
-        place = 2 * self.times_passed - self.event  # the censored outlive events at their time
-        size = place.max() + 2
-        own, after = rank[self.event], place[self.event] + 1
-
-        def later_with(label: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-            keys = np.sort(label * size + place)
-            return np.searchsorted(keys, (wanted + 1) * size) - np.searchsorted(
-                keys, wanted * size + after
-            )
-
-        # A lower rank agrees with this one in its leading bits, and then has a 0 for a 1.
-        lower = sum(
-            later_with(rank >> bit, (own >> bit) - 1) @ ((own >> bit) & 1)
-            for bit in range(n.bit_length())
-        )
-        pairs = later_with(0 * rank, 0 * own).sum()
-        return float((lower + later_with(rank, own).sum() / 2) / pairs) if pairs else 0.5
+def _in_halves(sets: RiskSets, z: Floats, beta: Floats, efron: bool) -> PartialLikelihood:
+    """The likelihood is a product over time, so early and late times can each have an origin."""
+    m = len(sets.times)
+    parts, expected = [], np.zeros(len(z))
+    for start, stop in [(0, m // 2), (m // 2, m)]:
+        if start < stop:
+            rows, half = sets.during(start, stop)
+            parts.append(partial_likelihood(half, z[rows], beta, efron))
+            expected[rows] += parts[-1].expected
+    return PartialLikelihood(
+        log_factors=np.concatenate([part.log_factors for part in parts]),
+        score=np.sum([part.score for part in parts], axis=0),
+        information=np.sum([part.information for part in parts], axis=0),
+        log_s0=np.concatenate([part.log_s0 for part in parts]),
+        mean=np.concatenate([part.mean for part in parts]),
+        expected=expected,
+    )

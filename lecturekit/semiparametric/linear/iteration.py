@@ -10,7 +10,6 @@ import pandas as pd
 from lecturekit.data.columns import Floats, finite_numbers, read_only
 from lecturekit.data.covariates import Design
 from lecturekit.data.sample import Sample
-from lecturekit.data.series import by_name
 from lecturekit.errors import DataError, NoEstimateError
 from lecturekit.results.tables import Result, Table, counted
 
@@ -112,7 +111,7 @@ class IteratedFit(Result):
 
     @property
     def coef(self) -> pd.Series:
-        return by_name([self._intercept(), *self._slopes], self._names)
+        return pd.Series([self._intercept(), *self._slopes], self._names)
 
     @property
     def cov(self) -> pd.DataFrame:
@@ -120,7 +119,7 @@ class IteratedFit(Result):
 
     @property
     def se(self) -> pd.Series:
-        return by_name(np.sqrt(np.diag(self._cov())), self._names)
+        return pd.Series(np.sqrt(np.diag(self._cov())), self._names)
 
     @property
     def path(self) -> Floats:

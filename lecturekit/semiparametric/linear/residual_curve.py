@@ -15,52 +15,54 @@ RESOLUTION = 1e-13
 class RankedResiduals:
     """A row for each b, sorted with events before the censored values that they are tied with.
 
-    `exact` gives the curve in fractions.
+    Taken one at a time, the ith smallest residual has n − i + 1 at risk, so (lesson 5.3)
+
+        Ŝ_i = ∏ (1 − δ_j / (n − j + 1)) over j ≤ i,
+
+    and its jump is Ŝ_{i−1} δ_i / (n − i + 1). `exact` gives these in fractions.
     """
 
     def __init__(self, response: Floats, event: Flags, fitted: Floats, exact: bool = False) -> None:
-        fitted = fitted.reshape(-1, len(response))
-        self.tolerance = RESOLUTION * (
-            np.abs(response).max() + np.abs(fitted).max(axis=1, keepdims=True)
-        )
+        n = len(response)
+        fitted = fitted.reshape(-1, n)
+        size = np.abs(response).max() + np.abs(fitted).max(axis=1, keepdims=True)
+        self.tolerance = RESOLUTION * size
         residuals = response - fitted
-        self.order = (residuals + 2 * self.tolerance * ~event).argsort(axis=1)
-        self.values = residuals.take(self.order + np.arange(0, fitted.size, len(response))[:, None])
-        self.event = event.take(self.order)
-        at_risk = np.arange(len(response), 0, -1.0)
-        if exact:
-            hazard = self.event * np.array([Fraction(1, int(r)) for r in at_risk])
-        else:
-            hazard = self.event / at_risk
-        self.survival = (1 - hazard).cumprod(axis=1)
-        self.jumps = hazard
-        self.jumps[:, 1:] *= self.survival[:, :-1]
+        self.order = np.argsort(residuals + 2 * self.tolerance * ~event, axis=1)
+        self.values = np.take_along_axis(residuals, self.order, axis=1)
+        self.event = event[self.order]
+
+        at_risk = np.arange(n, 0, -1)
+        one = Fraction(1) if exact else 1.0
+        hazard = self.event * (np.array(one) / at_risk)
+        self.survival = np.cumprod(1 - hazard, axis=1)
+        self.jumps = hazard * np.hstack([np.full((len(fitted), 1), one), self.survival[:, :-1]])
         self.left_over = self.survival[:, -1:]
 
     def weights(self, tail: str) -> Floats:
-        """The mass of each residual, adding up to 1."""
+        """The jumps, with the left-over mass shared among them or put on the largest residual."""
         if tail == "renorm":
             return self.jumps / (1 - self.left_over)
         largest = ~self.event & (self.values >= self.values[:, -1:] - self.tolerance)
-        return self.jumps + self.left_over * largest / np.maximum(
-            largest.sum(axis=1, keepdims=True), 1
-        )
+        sharing = np.maximum(largest.sum(axis=1, keepdims=True), 1)
+        return self.jumps + self.left_over * largest / sharing
 
     def imputed(self, values: Floats, tail: str, beyond: float = 1.0) -> Floats:
-        """Sorted `values`, each censored one replaced by their mean over the later events.
+        """Sorted `values`, each censored one replaced by its mean over the later residuals:
 
-        Under "plus1" the left-over mass has the last value plus `beyond`.
+            Ê(v | T > T_i) = Σ jump_j v_j / Ŝ_i over j > i.
+
+        The left-over mass is dropped ("renorm"), or has the last value ("last"), or that plus
+        `beyond` ("plus1").
         """
-        later = (self.jumps * values)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        later_total = np.cumsum((self.jumps * values)[:, ::-1], axis=1)[:, ::-1]
+        later_mass = self.survival
         if tail == "renorm":
-            mass = self.survival - self.left_over
+            later_mass = later_mass - self.left_over
         else:
-            mass = self.survival
-            later = later + self.left_over * (values[:, -1:] + beyond * (tail == "plus1"))
-        imputed = np.array(values, dtype=float, order="C")
-        places = np.flatnonzero(~self.event & (mass > 0))
-        imputed.put(places, later.take(places) / mass.take(places))
-        return imputed
+            later_total += self.left_over * (values[:, -1:] + beyond * (tail == "plus1"))
+        replaced = ~self.event & (later_mass > 0)
+        return np.where(replaced, later_total / np.where(replaced, later_mass, 1), values)
 
     def tie_starts(self) -> Flags:
         """Where each run of tied events, and each censored value, begins."""
