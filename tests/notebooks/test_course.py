@@ -18,6 +18,7 @@ from lecturekit.classroom.homework.grade import grade
 from lecturekit.classroom.publish.exercises import build
 from lecturekit.classroom.running.limits import Limits
 
+pytestmark = pytest.mark.usefixtures("warm_servers")
 LESSONS = [path.stem for path in sorted(ROOT.glob("course/[1-9]*.ipynb"))]
 EXECUTED = sorted([*ROOT.glob("course/*.ipynb"), *ROOT.glob("solutions/*.ipynb")])
 PAGES = [

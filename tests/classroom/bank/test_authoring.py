@@ -14,6 +14,7 @@ from lecturekit.classroom.publish.exercises import build
 from lecturekit.classroom.running.limits import Limits
 from lecturekit.cli import main
 
+pytestmark = pytest.mark.usefixtures("warm_servers")
 HARD_KINDS = (Path(__file__).parent / "hard_kinds.md").read_text("utf-8")
 
 

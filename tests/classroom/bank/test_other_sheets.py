@@ -10,6 +10,8 @@ import pytest
 from authoring import exercise_checker, write_notebook
 from small_class import BANK, SUM, TOP, assign, edit, run, table
 
+pytestmark = pytest.mark.usefixtures("warm_servers")
+
 
 def test_a_practice_sheet_checks_its_own_numbers_and_prints(tmp_path):
     assert assign(hw := tmp_path / "hw", "id,name\na,<b>A</b>", "--practice", "--html") == 0

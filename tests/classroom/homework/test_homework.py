@@ -1,14 +1,17 @@
 import json
 import shutil
 from pathlib import Path
+from unittest.mock import patch
 
 import nbformat
 import pytest
 from authoring import ROOT, exercise_checker, sources, with_cells
 from small_class import contents, grade
 
+from lecturekit.classroom.running import launchers, pool
 from lecturekit.cli import main
 
+pytestmark = pytest.mark.usefixtures("warm_servers")
 PROBLEMS = ["4.2.1.2-1", "4.1-a", "4.1-b", "4.1.2-1"]
 IDS = ["007", "b2", "c3"]
 STORED = Path(__file__).parents[1] / "format_1"
@@ -55,7 +58,8 @@ def test_sheets_differ_and_hold_no_secrets(hw):
 
 
 def test_the_same_seed_gives_the_same_files_whoever_else_is_in_the_class(original, tmp_path):
-    assert assign(tmp_path / "again", seed=987654321) == 0
+    with patch.object(pool, "new_launcher", launchers.new_launcher):  # in processes of its own
+        assert assign(tmp_path / "again", seed=987654321) == 0
     assert contents(tmp_path / "again") == contents(original)
     assign(tmp_path / "alone", "id,name\nb2,Student B", seed=987654321)
     assign(tmp_path / "other", "id,name\nb2,Student B")

@@ -13,6 +13,7 @@ from lecturekit.classroom.homework import archive
 from lecturekit.classroom.records.lms_upload import Gradebook
 from lecturekit.classroom.records.roster import read_roster
 
+pytestmark = pytest.mark.usefixtures("warm_servers")
 CANVAS = """\ufeffStudent,ID,SIS User ID,SIS Login ID,Section,Quiz (11),Week 5 (12),Current Score
 ,,,,,Manual Posting,,
     Points Possible,,,,,5.00,10.00,(read only)

@@ -10,6 +10,7 @@ from lecturekit.classroom.homework import grade as grading
 from lecturekit.classroom.records.key import read_key
 from lecturekit.classroom.records.marks_csv import add_missing_rows, read_manual_marks
 
+pytestmark = pytest.mark.usefixtures("warm_servers")
 PROOF = "Each $x_i > 0$. <script>alert(1)</script> [here](javascript:alert(2))"
 HEADER = "student,problem,kind,points,out_of,comment\n"
 
