@@ -43,8 +43,9 @@ def product_limit(sample: Sample, tail: str | float = "flat") -> "ProductLimit":
     require_sample(sample, "product_limit")
     sample._require_right_censored("product_limit")
     _check_tail(tail, sample.left.max())
-    # Sorting values is several times quicker than finding each row's place among them.
-    failed, censored = np.sort(sample.left[sample.is_exact]), np.sort(sample.left[~sample.is_exact])
+    # Two sorted runs are quicker to make and to merge than the order of the rows is to find.
+    event = sample.is_exact
+    failed, censored = np.sort(sample.left.compress(event)), np.sort(sample.left.compress(~event))
     return ProductLimit(sample, tail, failed, censored)
 
 
@@ -73,7 +74,9 @@ class ProductLimit(Result):
 
     @cached_property
     def _sets(self) -> RiskSets:
-        event = np.arange(len(self._time)) < len(self._failed)
+        event = np.concatenate(
+            [np.ones_like(self._failed, bool), np.zeros_like(self._censored, bool)]
+        )
         return RiskSets.of(self._time, event, censored_leave_first=self._censored_leave_first)
 
     @property
@@ -100,7 +103,7 @@ class ProductLimit(Result):
     def _greenwood_terms(self) -> Floats:
         _, d, r = self._event_rows
         # Where r = d the curve falls to 0, and so does its estimated variance.
-        return np.divide(d / r, r - d, out=np.zeros(len(d)), where=r > d)
+        return (r > d) * d / np.maximum(r * (r - d), 1)
 
     def _sum_to(self, t: ArrayLike, terms: Floats) -> Floats:
         """Σ terms[k] over the event times a_k ≤ t."""

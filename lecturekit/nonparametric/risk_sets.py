@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lecturekit.data.columns import Flags, Floats, read_only
-from lecturekit.data.ties import distinct, just_above, just_below
+from lecturekit.data.ties import group_starts, just_above, just_below
 
 Counts = NDArray[np.intp]
 
@@ -37,11 +37,15 @@ class RiskSets:
 
         So one censored at an event time is at risk of that event, unless `censored_leave_first`.
         """
-        times = distinct(time[event])
-        after = np.searchsorted(times, just_above(time), side="right")
+        order = np.argsort(time, kind="stable")  # which merges runs that are already sorted
+        ordered = time[order]
+        starts = group_starts(ordered)
+        starts = starts.compress(np.logical_or.reduceat(event[order], starts))
+        times, after = ordered[starts], np.empty_like(order)
+        after[order] = np.bincount(starts, minlength=len(time)).cumsum()
         if censored_leave_first:
             after[~event] = np.searchsorted(times, just_below(time[~event]))
-        first = np.zeros_like(after)
+        first = np.zeros(len(time), dtype=np.intp)
         if entry is not None:
             first = np.searchsorted(times, just_above(entry), side="right")
         if stratum is not None:
@@ -55,7 +59,7 @@ class RiskSets:
     @cached_property
     def events(self) -> Counts:
         """d_k, the number who fail at each time."""
-        return self._by_time(self.after[self.event])
+        return self._by_time(self.after.compress(self.event))
 
     @cached_property
     def at_risk(self) -> Counts:

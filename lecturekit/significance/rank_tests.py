@@ -74,8 +74,8 @@ def _over_risk_sets(
 ) -> tuple[Floats, Floats, Working]:
     k = len(groups.labels)
     # The rows' order does not matter, and they find their risk sets sooner in sorted runs.
-    kinds = [(j, fails) for j in range(k) for fails in (True, False)]
-    runs = [np.sort(sample.left[(groups.index == j) & (sample.is_exact == e)]) for j, e in kinds]
+    kinds, exact = [(j, fails) for j in range(k) for fails in (True, False)], sample.is_exact
+    runs = [np.sort(sample.left.compress((groups.index == j) & (exact == e))) for j, e in kinds]
     index, event = (np.repeat(part, list(map(len, runs))) for part in zip(*kinds, strict=True))
     sets = RiskSets.of(np.concatenate(runs), event)
     d, r = sets.events, sets.at_risk
@@ -86,7 +86,7 @@ def _over_risk_sets(
     spread = d * (r - d) / np.maximum(r - 1, 1)  # hypergeometric
     scaled = share * (weight**2 * spread)
     cov = np.diag(scaled.sum(axis=1)) - scaled @ share.T
-    observed = np.bincount(index[event], weight[sets.after[event] - 1], k)
+    observed = np.bincount(index, event * np.append(0, weight)[sets.after], k)
     expected = share @ (weight * d)
 
     def working() -> Steps:
@@ -135,7 +135,7 @@ def _over_permutations(scores: Floats, groups: Groups) -> tuple[np.ndarray, Floa
 def _quadratic_form(excess: Floats, cov: Floats) -> tuple[float, int]:
     """U′V⁻U and the rank of V. A group that is never at risk beside another adds nothing."""
     variances = cov.diagonal()
-    counts = np.flatnonzero(variances > 1e-12 * variances.max(initial=0))[1:]
+    counts = np.flatnonzero(variances > 1e-12 * variances.max())[1:]
     if not len(counts):
         raise NoEstimateError(
             "Nothing can be compared: nobody is known to outlive one of another group."

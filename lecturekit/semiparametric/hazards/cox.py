@@ -21,9 +21,10 @@ from lecturekit.semiparametric.hazards.cox_baseline import BASELINES, Baseline
 from lecturekit.semiparametric.hazards.cox_search import (
     maximise,
     maximise_over,
+    rough_median,
     typical_sizes,
 )
-from lecturekit.semiparametric.hazards.exact_ties import exact_likelihood, require_few_ties
+from lecturekit.semiparametric.hazards.exact_ties import exact_likelihood, require_within_limits
 from lecturekit.semiparametric.hazards.hazard_regression import HazardRegression
 from lecturekit.semiparametric.hazards.partial_likelihood import (
     PartialLikelihood,
@@ -71,10 +72,11 @@ class CoxFit(HazardRegression):
         super().__init__(sample, covariates, formula)
         self._exact = ties == "exact" and self._sets.events.max() > 1
         if self._exact:
-            require_few_ties(self._sets, len(self._names))
+            require_within_limits(self._sets, self._rows)
         self._baselines: dict[str, Baseline] = {}
+        self._visited: dict[tuple[float, ...], tuple[float, Floats, Floats]] = {}
         start = np.zeros(len(self._names))
-        if flat := self._flat_in(self._likelihood(start)[2]):
+        if flat := self._flat_in(-self._derivatives(start)[2]):
             raise NoEstimateError(
                 f"The partial likelihood is flat in {flat}: within the risk sets there is no "
                 "variation to compare."
@@ -87,7 +89,7 @@ class CoxFit(HazardRegression):
     def _standardised(self) -> tuple[Floats, Floats, Floats]:
         """Medians, so that an outlier costs the others no digits. Rows never at risk become 0."""
         matrix = np.asfortranarray(self._design.matrix)
-        centre = np.median(matrix[self.sample.is_exact], axis=0)
+        centre = rough_median(matrix.compress(self.sample.is_exact, axis=0))
         rows = (matrix - centre) * (self._sets.after > 0)[:, None]
         units = typical_sizes(rows)
         return centre, units, rows / units
@@ -105,8 +107,10 @@ class CoxFit(HazardRegression):
     def _derivatives(self, theta: Floats) -> tuple[float, Floats, Floats]:
         if np.ptp(self._rows @ theta) > SUSPICIOUS_SPREAD:  # the search may be bound for infinity
             self._require_finite()
-        log_factors, score, information = self._likelihood(theta)
-        return float(log_factors.sum()), score, -information
+        if (point := tuple(theta)) not in self._visited:
+            log_factors, score, information = self._likelihood(theta)
+            self._visited[point] = float(log_factors.sum()), score, -information
+        return self._visited[point]
 
     def _flat_in(self, information: Floats) -> str:
         """The coefficients about which nothing can be told from rounding error."""
@@ -124,7 +128,7 @@ class CoxFit(HazardRegression):
             self._refuse_direction(self._separation)
 
     def _information(self) -> Floats:
-        return self._likelihood(self._theta)[2]
+        return -self._derivatives(self._theta)[2]
 
     def _best_with(self, theta: Floats, free: Flags) -> tuple[float, Floats]:
         if free.any():

@@ -10,9 +10,13 @@ from lecturekit.parametric.search import Derivatives, Search, along, newton_raph
 FAR_OUT = 1000  # typical sizes
 
 
+def rough_median(values: Floats) -> Floats:
+    return np.median(values[:: 1 + len(values) // 1000], axis=0)
+
+
 def typical_sizes(rows: Floats) -> Floats:
     """A unit for each column that no outlier can set: the median size of what is not 0."""
-    return np.array([np.median(np.abs(x[x != 0])) if x.any() else 1.0 for x in rows.T])
+    return np.array([rough_median(np.abs(x[x != 0])) if x.any() else 1.0 for x in rows.T])
 
 
 def maximise(derivatives: Derivatives, start: Floats, rows: Floats) -> Search:

@@ -8,11 +8,17 @@ from lecturekit.errors import DataError
 from lecturekit.nonparametric.risk_sets import RiskSets
 
 MOST_WORK = 200_000_000  # rows × largest tie × (coefficients + 1)²
+FARTHEST_FAILURE = 1e10  # in typical sizes; beyond it, sums of z lose the others' digits
 
 
-def require_few_ties(sets: RiskSets, coefficients: int) -> None:
-    rows, tie = len(sets.event), int(sets.events.max())
-    if tie > 1 and rows * tie * (coefficients + 1) ** 2 > MOST_WORK:
+def require_within_limits(sets: RiskSets, z: Floats) -> None:
+    (rows, coefficients), tie = z.shape, int(sets.events.max())
+    if np.abs(z[sets.event]).max() > FARTHEST_FAILURE:
+        raise DataError(
+            f"A failure has a covariate over {FARTHEST_FAILURE:.0e} times the usual size, which is "
+            "too far out for ties='exact'. Check that value, or use ties='efron'."
+        )
+    if rows * tie * (coefficients + 1) ** 2 > MOST_WORK:
         raise DataError(
             f"With {rows:,} rows and {tie:,} events at one time, ties='exact' would take too long: "
             f"rows × largest tie × (coefficients + 1)² may be at most {MOST_WORK:,}. Use "

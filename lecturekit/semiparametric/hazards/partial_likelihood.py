@@ -44,19 +44,22 @@ def partial_likelihood(sets: RiskSets, z: Floats, beta: Floats, efron: bool) -> 
     weighted = risk[:, None] * centred
     s1 = sets.total(weighted)
 
-    # From here on there is an entry for each failure, at the time numbered k.
+    # From here on there is an entry for each failure.
     d = sets.events
-    k, starts = np.repeat(np.arange(len(d)), d), d.cumsum() - d
-    s0, s1 = s0[k], s1[k]
-    gone = np.zeros(len(k))
+    starts = d.cumsum() - d
+
+    def each_failure(by_time: np.ndarray) -> np.ndarray:
+        return np.repeat(by_time.T, d, axis=-1).T
+
+    s0, s1, gone = each_failure(s0), each_failure(s1), np.zeros(d.sum())
     if efron and d.max() > 1:
         # After l of d tied failures, a share l / d of each of them has left the risk set.
-        gone = (np.arange(len(k)) - starts[k]) / d[k]
-        s0 -= gone * sets.total_failing(risk)[k]
-        s1 -= gone[:, None] * sets.total_failing(weighted)[k]
+        gone = (np.arange(d.sum()) - each_failure(starts)) / each_failure(d)
+        s0 -= gone * each_failure(sets.total_failing(risk))
+        s1 -= gone[:, None] * each_failure(sets.total_failing(weighted))
     mean, log_s0 = s1 / s0[:, None], np.log(s0)
     hazard = sets.accumulate(np.add.reduceat(1 / s0, starts))
-    hazard[sets.failures] -= np.add.reduceat(gone / s0, starts)[k]
+    hazard[sets.failures] -= each_failure(np.add.reduceat(gone / s0, starts))
     expected = risk * hazard
 
     return PartialLikelihood(
