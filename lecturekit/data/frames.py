@@ -1,20 +1,18 @@
 """Columns of a table, as people type them, made ready for a `Sample`."""
 
-import re
 import sys
+from datetime import date, timedelta
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
 from lecturekit.data import columns
-from lecturekit.data.columns import Flags
-from lecturekit.data.spelling import EVENT_WORDS, column_key, is_missing, without_mark
-from lecturekit.errors import DataError
-
-MOST_CODES_SHOWN = 8
-_NO_EVENT = re.compile("(?<!un)(?<!not)censor|alive|living|survived|survivor|lost|withdr|dropout")
-_YES_OR_NO = {"yes": "1", "y": "1", "t": "1", "no": "0", "n": "0", "f": "0"}
+from lecturekit.data.columns import Floats
+from lecturekit.data.events import events
+from lecturekit.data.notation import HOW_TO_WRITE, parse_cell
+from lecturekit.data.spelling import DURATIONS, SUMMARY, column_key, is_missing, name_words
+from lecturekit.errors import DataError, warn
 
 
 def column(frame: Any, name: Any) -> Any:
@@ -38,61 +36,128 @@ def column(frame: Any, name: Any) -> Any:
     return frame[found[0]]
 
 
-def events(values: Any, name: str, event_value: Any) -> Any:
-    """True where the event happened, from codes that leave no doubt or from `event_value`."""
-    codes = [_code(value) for value in values]
-    missing = np.array([is_missing(code) for code in codes], dtype=bool)
-    columns.refuse_rows(missing, name, values, "that is missing. Correct it, or remove the row.")
-    distinct = sorted(set(codes))
-    shown = ", ".join(distinct[:MOST_CODES_SHOWN]) + ", …" * (len(distinct) > MOST_CODES_SHOWN)
-    if event_value is not None:
-        listed = event_value if isinstance(event_value, list | tuple | set) else [event_value]
-        wanted = {_code(value) for value in listed}
-        if set(distinct) <= set(_YES_OR_NO):
-            wanted = {code for code in distinct if {code, _YES_OR_NO[code]} & wanted} or wanted
-        if not wanted or wanted - set(distinct):
-            raise DataError(f"event_value is {event_value!r}, but '{name}' holds {shown}.")
-        return _like(values, [code in wanted for code in codes])
-    if not set(distinct) <= set(EVENT_WORDS):
-        raise DataError(
-            f"'{name}' holds {shown}. Which means that the event happened? Say so with "
-            "event_value=, such as event_value=2 for R's 1/2. Other rows count as censored."
-        )
-    # In a column called "censored" or "alive", a yes may well mean that there was no event.
-    telling = {"dead", "died", "alive", "censored", "event", "failed"} & set(distinct)
-    if _NO_EVENT.search(column_key(name)) and not telling:
-        raise DataError(
-            f"'{name}' holds {shown}, and its name suggests that yes means no event. Say which "
-            "value marks the event, as in event_value=0."
-        )
-    return _like(values, [EVENT_WORDS[code] for code in codes])
+def time_and_event(frame: Any, time: str, event: str | None, event_value: Any) -> tuple[Any, Any]:
+    """The left and right ends, from a column of times and, if there is one, a column of events."""
+    written = column(frame, time)
+    left, right = _written_times(written, time)
+    if event is None:
+        if (left == right).all() or event_value is not None:
+            raise DataError(
+                f"Name two columns, time= and event=, or mark censored times in '{time}' as "
+                "6+. If none is censored, use Sample.intervals(times, times)."
+            )
+    else:
+        status = column(frame, event)
+        columns.require_same_rows({time: written, event: status})
+        _point_out_total(frame, written, status if event_value is None else [])
+        happened = events(status, str(getattr(status, "name", None) or event), event_value)
+        clash = (left < right) & (happened == np.isinf(right))
+        columns.refuse_rows(clash, time, written, f"that mark disagrees with '{event}'.")
+        right = np.where(happened, right, np.inf)
+    warn_of_negatives(np.where(np.isinf(left), right, left), time, written)
+    return labelled_like(written, left), labelled_like(written, right)
 
 
-def marked_times(values: Any) -> tuple[Any, Flags, Flags]:
-    """The times without their marks, and which rows had a + and which a -."""
-    pairs = [without_mark(v.strip()) if isinstance(v, str) else (v, "") for v in values]
-    marks = np.array([mark for _, mark in pairs], dtype=str)
-    return _like(values, [time for time, _ in pairs]), marks == "+", marks == "-"
+def given_events(values: Any, event_value: Any) -> Any:
+    """From a column passed by itself. `frame.censored == 0` keeps a name that is no longer true."""
+    cells = np.asarray(values, dtype=object)
+    if cells.ndim != 1:
+        raise DataError("event must be a column, with one value in each row.")
+    compared = all(isinstance(cell, bool | np.bool_) for cell in cells)
+    name = None if compared else getattr(values, "name", None)
+    return labelled_like(values, events(values, str(name or "event"), event_value))
+
+
+def _written_times(values: Any, name: str) -> tuple[Floats, Floats]:
+    cells = list(values)
+    _refuse_dates(cells, name)
+    parsed = {text: parse_cell(text) for text in {cell for cell in cells if isinstance(cell, str)}}
+    ends = [parsed[cell] if isinstance(cell, str) else None for cell in cells]
+    rest = [0 if pair else cell for pair, cell in zip(ends, cells, strict=True)]
+    mend = f"{HOW_TO_WRITE} For dates, use Sample.from_dates." if parsed else ""
+    left = columns.numbers(labelled_like(values, rest), name, mend)
+    columns.refuse_rows(np.isinf(left), name, values, "it must be finite. Correct the row.")
+    right = left.copy()
+    for row, pair in enumerate(ends):
+        if pair:
+            left[row], right[row] = pair
+    columns.refuse_rows(left > right, name, values, "the two ends are swapped.")
+    return left, right
+
+
+def _refuse_dates(cells: list[Any], name: str) -> None:
+    """As bare numbers they would be in a unit that nobody chose."""
+    kinds = set(map(type, cells))
+    if any(issubclass(kind, timedelta | np.timedelta64) for kind in kinds):
+        raise DataError(
+            f"'{name}' holds lengths of time. Choose their unit by dividing, as in "
+            f"frame[{name!r}] / pd.Timedelta(days=1)."
+        )
+    if any(issubclass(kind, date | np.datetime64) for kind in kinds):
+        raise DataError(
+            f"'{name}' holds dates. Use Sample.from_dates(start, end, event), or subtract the "
+            "start and divide by pd.Timedelta(days=1)."
+        )
+
+
+def warn_of_negatives(times: Floats, name: object, values: Any) -> None:
+    """Log-times and residuals may be negative. Days, and whole numbers, are seldom those."""
+    words = set(name_words(name))
+    if not (times < 0).any() or any(word.startswith(("log", "ln", "resid")) for word in words):
+        return
+    if words & DURATIONS or (times == np.round(times)).all():
+        row = int(np.argmax(times < 0))
+        warn(
+            f"The time in {columns.row_name(row, values)} is negative: {times[row]:g}. If the "
+            "subject left before entering, correct the row. If it is meant, pass the times to "
+            "Sample.right_censored as an array."
+        )
+
+
+def _point_out_total(frame: Any, times: Any, status: Any) -> None:
+    """A last time may equal the sum of the others by chance, so it takes a second sign."""
+    if not _ends_in_its_sum(times):
+        return
+    message = (
+        f"The last row, {columns.row_name(len(times) - 1, times)}, looks like a total: its time "
+        "is the sum of the others. If it is not a subject, remove it with frame.iloc[:-1]."
+    )
+    if _ends_in_its_sum(status) and float(list(status)[-1]) > 1:
+        raise DataError(f"{message} If it is one, say which code is the event with event_value=.")
+    for _, values in frame.items():
+        cells = np.asarray(values, dtype=object).ravel()
+        unnamed = len(cells) > 0 and is_missing(cells[-1]) and not any(map(is_missing, cells[:-1]))
+        if unnamed or any(SUMMARY.fullmatch(str(cell)) for cell in cells[-1:]):
+            return warn(message)
+
+
+def _ends_in_its_sum(values: Any) -> bool:
+    try:
+        numbers = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        return False
+    return len(numbers) > 2 and bool(np.isclose(numbers[:-1].sum(), numbers[-1], rtol=1e-3))
 
 
 def open_ends(lefts: Any, rights: Any, names: list[str]) -> tuple[Any, Any]:
     """The two columns, with -inf and inf for what is missing."""
     columns.require_same_rows(dict(zip(names, [lefts, rights], strict=False)))
-    no_left, no_right = ([is_missing(_code(end)) for end in ends] for ends in (lefts, rights))
+    _refuse_dates(list(lefts), names[0])
+    _refuse_dates(list(rights), names[1])
+    no_left, no_right = (list(map(is_missing, ends)) for ends in (lefts, rights))
     complaint = f"so is '{names[1]}', and an interval needs one end. Fill it in, or remove the row."
     columns.refuse_rows(np.logical_and(no_left, no_right), names[0], lefts, complaint)
     return (
-        _like(lefts, [-np.inf if no else end for no, end in zip(no_left, lefts, strict=True)]),
-        _like(rights, [np.inf if no else end for no, end in zip(no_right, rights, strict=True)]),
+        labelled_like(
+            lefts, [-np.inf if no else end for no, end in zip(no_left, lefts, strict=True)]
+        ),
+        labelled_like(
+            rights, [np.inf if no else end for no, end in zip(no_right, rights, strict=True)]
+        ),
     )
 
 
-def _code(value: Any) -> str:
-    text = str(value).strip().casefold().removesuffix(".0")
-    return "" if value is None else {"true": "1", "false": "0"}.get(text, text)
-
-
-def _like(original: Any, values: list[Any]) -> Any:
+def labelled_like(original: Any, values: Any) -> Any:
     """Keep the index, so that an error can name the row by its label."""
     labels = columns.labels_of(original)
     return values if labels is None else sys.modules["pandas"].Series(values, index=labels)

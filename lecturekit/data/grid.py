@@ -1,14 +1,20 @@
-"""A text or xlsx file as rows of text, however it was saved. Rosters and data both start here."""
+"""A text or xlsx file as rows of cells, however it was saved. Rosters and data both start here."""
 
+import bz2
 import codecs
 import csv
+import gzip
 import io
+import lzma
 import re
 import warnings
+import zlib
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
+from typing import Any
 from unicodedata import normalize
 
 from lecturekit.data.workbook import MOST_CELLS, read_sheet
@@ -25,6 +31,16 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_FROM_R = "write.csv(table, 'data.csv')."
+_NOT_READ = {
+    (rb"\xd0\xcf\x11\xe0", None): "an old or locked Excel file. Save it as xlsx or CSV.",
+    (rb"\$FL[23]", ".sav"): "an SPSS file. Save it as CSV, or install pyreadstat and use "
+    "pandas.read_spss.",
+    (rb"X\n\x00", ".rds"): f"an R file (RDS). In R, use table <- readRDS(file), then {_FROM_R}",
+    (rb"RD[ABX][23]\n", ".rdata"): f"an R workspace. In R, use load(file), then {_FROM_R}",
+    (rb"PAR1\x15", ".parquet"): "a Parquet file. Install pyarrow and use pandas.read_parquet.",
+}
 # What other code pages look like when read as Windows-1252.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\x00-\x7f]{5}|[a-zA-ZÀ-ÿ][£¥³¹¾¿¼¯][a-zÀ-ÿ]|[£¥¯][a-z]")
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"|(\S+)')
@@ -35,8 +51,12 @@ _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff\xad")
 @dataclass(frozen=True)
 class Row:
     line: int  # as an editor or a spreadsheet numbers it
-    cells: list[str]
+    values: list[Any]  # text, or a workbook's numbers
     quoted: bool = False  # whether it begins with a quotation mark, as R's headers do
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return list(map(str, self.values))
 
 
 @dataclass(frozen=True)
@@ -46,34 +66,44 @@ class Grid:
     separator: str | None  # None for a workbook
 
 
-def read_grid(
-    path: Path, encoding: str | None = None, sep: str | None = None, sheet: str | None = None
+def read_grid(path: Path, encoding: str | None = None) -> Grid:
+    return grid_of(read_bytes(path), path.name, encoding)
+
+
+def grid_of(
+    raw: bytes, name: str, encoding: str | None, sep: str | None = None, sheet: str | None = None
 ) -> Grid:
-    raw = _read(path)
     if raw.startswith(b"PK\x03\x04"):
-        rows = [Row(n, cells) for n, cells in enumerate(read_sheet(raw, path.name, sheet), 1)]
-        return Grid(path.name, _tidy(rows), None)
-    text = re.sub("\r\n?", "\n", _decode(raw, path.name, encoding)).rstrip("\x1a")
+        rows = [Row(n, cells) for n, cells in enumerate(read_sheet(raw, name, sheet), 1)]
+        return Grid(name, _tidy(rows), None)
+    text = re.sub("\r\n?", "\n", _decode(raw, name, encoding)).rstrip("\x1a")
     if declared := re.match(r'"?sep=(.)"?[ ,;\t]*(?=\n)', text, re.IGNORECASE):
         sep, text = sep or declared[1], text[declared.end() :]
     sep = sep or _separator(text)
     if not isinstance(sep, str) or len(sep) != 1 or sep in '"\n\r':
         raise DataError(f"sep must be one character, or ' ' for any white space; got {sep!r}.")
     if text.count(sep) + text.count("\n") > MOST_CELLS and sep != WHITESPACE:
-        raise DataError(f"{path.name} has more than {MOST_CELLS:,} cells, which is the limit.")
-    return Grid(path.name, _tidy(_split(text, sep, path.name)), sep)
+        raise DataError(f"{name} has more than {MOST_CELLS:,} cells, which is the limit.")
+    return Grid(name, _tidy(_split(text, sep, name)), sep)
 
 
-def _read(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(LARGEST_FILE + 1)
     except OSError as error:
         raise DataError(f"Cannot open {path}: {error.strerror}.") from None
+    unpack = next((opener for mark, opener in _PACKED.items() if raw.startswith(mark)), None)
+    if unpack and len(raw) <= LARGEST_FILE:
+        try:
+            raw = unpack(io.BytesIO(raw)).read(LARGEST_FILE + 1)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError):
+            raise DataError(f"{path.name} is compressed, and damaged. Fetch it again.") from None
     if len(raw) > LARGEST_FILE:
         raise DataError(f"{path.name} is over {LARGEST_FILE // 10**6} MB, which is the limit.")
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise DataError(f"{path.name} is an old or locked Excel file. Save it as xlsx or CSV.")
+    for (beginning, suffix), advice in _NOT_READ.items():
+        if re.match(beginning, raw) or path.suffix.lower() == suffix:
+            raise DataError(f"{path.name} is {advice}")
     return raw
 
 
@@ -163,8 +193,10 @@ def _split(text: str, sep: str, name: str) -> list[Row]:
 
 
 def _tidy(rows: list[Row]) -> list[Row]:
-    def trim(cell: str) -> str:
+    def trim(cell: Any) -> Any:
+        if not isinstance(cell, str):
+            return cell
         return (cell if cell.isascii() else normalize("NFC", cell.translate(_INVISIBLE))).strip()
 
-    trimmed = (Row(row.line, list(map(trim, row.cells)), row.quoted) for row in rows)
+    trimmed = (Row(row.line, list(map(trim, row.values)), row.quoted) for row in rows)
     return [row for row in trimmed if any(row.cells)]

@@ -1,15 +1,20 @@
-"""Observations as they are written on a blackboard: 6, 6+, 3-, (2, 5]."""
+"""Observations as they are written on a blackboard: 6, 6+ or >6, 3- or <3, (2, 5]."""
 
 import re
 from math import inf
 
 from lecturekit.errors import DataError
 
+HOW_TO_WRITE = (
+    "Write 6 for an exact time, 6+ for right censoring, 3- for left censoring and (2, 5] for an "
+    "interval, which is always open on the left and closed on the right."
+)
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"
 _END = rf"(?:{_NUMBER}|[-+]?inf)"
 _OBSERVATION = re.compile(
     rf"""(?: (?P<time>{_NUMBER}) (?P<mark>[-+]?)
-           | (?P<open>[(\[]) \s* (?P<left>{_END}) \s*,\s* (?P<right>{_END}) \s* (?P<close>[)\]])
+           | (?P<side>[<>]=?|[≤≥]) \s* (?P<bound>{_NUMBER})
+           | (?P<open>[(\[]) \s* (?P<left>{_END}) \s*[,;]\s* (?P<right>{_END}) \s* (?P<close>[)\]])
          ) (?: \s*[,;]\s* | \s+ | $ )""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -19,7 +24,7 @@ def parse_observations(text: str) -> tuple[list[float], list[float]]:
     """The left and the right ends of the observations in `text`."""
     if not isinstance(text, str):
         raise DataError(f'Give text such as "6, 6+, 3-, (2, 5]", not a {type(text).__name__}.')
-    text = text.replace("−", "-").replace("∞", "inf").strip()
+    text = _plain(text)
     lefts: list[float] = []
     rights: list[float] = []
     position = 0
@@ -29,9 +34,7 @@ def parse_observations(text: str) -> tuple[list[float], list[float]]:
         if not found or not ends:
             raise DataError(
                 f"Cannot read row {len(lefts)} (counting from 0), at "
-                f"{text[position : position + 20]!r}. Write 6 for an exact time, 6+ for right "
-                "censoring, 3- for left censoring and (2, 5] for an interval, which is always "
-                "open on the left and closed on the right."
+                f"{text[position : position + 20]!r}. {HOW_TO_WRITE}"
             )
         lefts.append(ends[0])
         rights.append(ends[1])
@@ -39,10 +42,23 @@ def parse_observations(text: str) -> tuple[list[float], list[float]]:
     return lefts, rights
 
 
+def parse_cell(text: str) -> tuple[float, float] | None:
+    """The ends of the one observation in a cell of a table, if that is what it holds."""
+    found = _OBSERVATION.fullmatch(re.sub(r"\s+(?=[-+]$)", "", _plain(text)))
+    return _ends(found) if found else None
+
+
+def _plain(text: str) -> str:
+    return text.replace("−", "-").replace("∞", "inf").strip()
+
+
 def _ends(found: re.Match[str]) -> tuple[float, float] | None:
     if found["time"]:
         time = float(found["time"])
         return {"": (time, time), "+": (time, inf), "-": (-inf, time)}[found["mark"]]
+    if found["side"]:
+        bound = float(found["bound"])
+        return (bound, inf) if found["side"][0] in ">≥" else (-inf, bound)
     left, right = float(found["left"]), float(found["right"])
     brackets = found["open"] + found["close"]
     if left == right:

@@ -1,7 +1,5 @@
-"""Read a table of data: find its header, and tell its numbers from its text."""
+"""Read a table of data: find its header, and the cells under each name."""
 
-import re
-import warnings
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -9,15 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from lecturekit.data.grid import WHITESPACE, Grid, Row, read_grid
-from lecturekit.data.spelling import is_missing, python_number, without_mark
-from lecturekit.errors import DataError, require_option
+from lecturekit.data.cells import decimal_mark, respelt, typed_column
+from lecturekit.data.grid import WHITESPACE, Grid, Row, grid_of, read_bytes
+from lecturekit.data.packages import read_package_file
+from lecturekit.data.spelling import SUMMARY, is_missing
+from lecturekit.errors import DataError, require_option, warn
 
 _ROWS_SAMPLED = 100
 _FOOTER_ROWS = 5
-_SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean|median|count):?", re.IGNORECASE)
-# A leading zero, or more digits than a float holds, marks an id.
-_ID = re.compile(r"0\d+|\d{16,}")
 
 
 def read_table(
@@ -30,7 +27,7 @@ def read_table(
     header_row: int | None = None,
     names: Sequence[str] | None = None,
 ) -> pd.DataFrame:
-    """A CSV, TSV, whitespace-separated or xlsx file as a DataFrame.
+    """A CSV, TSV, whitespace-separated, xlsx, Stata or SAS file as a DataFrame.
 
     Everything is worked out from the file. Where that would be a guess, the error names the
     argument that settles it: `sep` (" " for any white space), `decimal` ("." or ","), `encoding`,
@@ -43,12 +40,17 @@ def read_table(
         raise DataError(f"read_table takes the name of a file, not a {type(path).__name__}.")
     if decimal is not None:
         require_option("decimal", decimal, [".", ","])
-    grid = read_grid(Path(path).expanduser(), encoding, sep, sheet)
+    path = Path(path).expanduser()
+    raw = read_bytes(path)
+    if (frame := read_package_file(raw, path.name, encoding)) is not None:
+        return frame
+    grid = grid_of(raw, path.name, encoding, sep, sheet)
     header, body = _header_and_body(grid, header_row, names)
     _warn_of_summaries(grid, body)
     columns = _columns(grid, header, body)
-    decimal = decimal or _decimal_mark(grid, columns)
-    frame = pd.DataFrame({name: _typed(cells, decimal) for name, cells in columns.items()})
+    usual = "," if grid.separator == ";" else "."
+    decimal = decimal or decimal_mark(list(columns.values()), usual, grid.name)
+    frame = pd.DataFrame({name: typed_column(name, c, decimal) for name, c in columns.items()})
     if "" not in frame:
         return frame
     row_names = frame.pop("").tolist()
@@ -80,7 +82,11 @@ def _find_header(grid: Grid) -> Row:
         return sum(not is_missing(cell) for cell in row.cells)
 
     def numbers(row: Row) -> set[int]:
-        return {i for i, cell in enumerate(row.cells) if _reading(cell, ".") or _reading(cell, ",")}
+        """In the first row, >65 is a name."""
+        cells = [
+            "" if row is grid.rows[0] and c.startswith(tuple("<>≤≥")) else c for c in row.cells
+        ]
+        return {i for i, cell in enumerate(cells) if respelt(cell, ".") or respelt(cell, ",")}
 
     rows = grid.rows[:_ROWS_SAMPLED]
     lower = rows[len(rows) // 2 :]
@@ -121,12 +127,12 @@ def _is_remark(row: Row) -> bool:
 
 def _warn_of_summaries(grid: Grid, body: list[Row]) -> None:
     for row in body[-_FOOTER_ROWS:]:
-        if _SUMMARY.fullmatch(label := next(filter(None, row.cells))):
+        if SUMMARY.fullmatch(label := next(filter(None, row.cells))):
             message = f"Line {row.line} of {grid.name} begins with {label!r}, and was read as data."
-            warnings.warn(f"{message} If it is not a subject, delete it.", stacklevel=3)
+            warn(f"{message} If it is not a subject, delete it.")
 
 
-def _columns(grid: Grid, header: Row, body: list[Row]) -> dict[str, list[str]]:
+def _columns(grid: Grid, header: Row, body: list[Row]) -> dict[str, list[Any]]:
     """The cells under each name. R's row names come under the name ""."""
     titles = [" ".join(title.split()) for title in header.cells]
     first = [row.cells[0] for row in body]
@@ -143,54 +149,11 @@ def _columns(grid: Grid, header: Row, body: list[Row]) -> dict[str, list[str]]:
             )
         if grid.separator == WHITESPACE and len(row.cells) < len(titles):
             raise DataError(f"Line {row.line} of {grid.name} lacks an entry. Write NA in the gap.")
-    columns: dict[str, list[str]] = {}
+    columns: dict[str, list[Any]] = {}
     for index, title in enumerate(titles):
-        cells = [row.cells[index] if index < len(row.cells) else "" for row in body]
+        cells = [row.values[index] if index < len(row.cells) else "" for row in body]
         if title in columns and title:
             raise DataError(f"{grid.name} has two columns named {title!r}. Rename one.")
-        if title or any(cells):
+        if title or any(cell != "" for cell in cells):
             columns[title or (f"column {index + 1}" if columns else "")] = cells
     return columns
-
-
-def _reading(cell: str, decimal: str) -> str | None:
-    return python_number(without_mark(cell)[0], decimal) if cell else None
-
-
-def _decimal_mark(grid: Grid, columns: dict[str, list[str]]) -> str:
-    """The mark with which the columns of numbers can be read. 1,234 can be read with either."""
-    needed: dict[str, str] = {}
-    doubtful: list[str] = []
-    for cells in columns.values():
-        present = [cell for cell in dict.fromkeys(cells) if not is_missing(cell)]
-        if marked := [cell for cell in present if "." in cell or "," in cell]:
-            fitting = [mark for mark in ".," if all(_reading(cell, mark) for cell in present)]
-            if len(fitting) == 1:
-                needed[fitting[0]] = marked[0]
-            elif fitting:
-                doubtful += marked
-    if len(needed) == 1:
-        return next(iter(needed))
-    usual = "," if grid.separator == ";" else "."
-    odd = list(needed.values()) or [cell for cell in doubtful if usual not in cell][:1]
-    if odd:
-        raise DataError(
-            f"The decimal mark of {grid.name} is unclear, since it has "
-            f"{' and '.join(map(repr, odd))}. Pass decimal='.' or decimal=','."
-        )
-    return usual
-
-
-def _typed(cells: list[str], decimal: str) -> pd.Series:
-    present = {cell for cell in set(cells) if not is_missing(cell)}
-    readings = {cell: _reading(cell, decimal) or "" for cell in present}
-    values: dict[str, Any] = {cell: cell for cell in present}
-    if all(readings.values()) and not any(map(_ID.fullmatch, present)):
-        if any(without_mark(cell)[1] for cell in present):
-            values = {cell: readings[cell] + without_mark(cell)[1] for cell in present}
-        else:
-            whole = all(re.fullmatch(r"[-+]?\d{1,15}", number) for number in readings.values())
-            values = {cell: (int if whole else float)(readings[cell]) for cell in present}
-    elif {cell.casefold() for cell in present} <= {"true", "false"}:
-        values = {cell: cell.casefold() == "true" for cell in present}
-    return pd.Series([values.get(cell, float("nan")) for cell in cells])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lecturekit.data import columns, frames
+from lecturekit.data import columns, dates, frames
 from lecturekit.data.columns import Flags, Floats
 from lecturekit.data.notation import parse_observations, write_observation
 from lecturekit.data.ties import group_starts, tied
@@ -23,8 +23,8 @@ MOST_OBSERVATIONS_SHOWN = 25
 class Sample:
     """Observations (L, R]. L = R is an exact time; R = inf is right and L = -inf left censoring.
 
-    Build one with `right_censored`, `current_status`, `intervals`, `parse` or `from_frame`.
-    A sample never changes. Times may be negative, as residuals and log-times are.
+    Build one with `right_censored`, `current_status`, `intervals`, `parse`, `from_frame` or
+    `from_dates`. A sample never changes. Times may be negative, as residuals and log-times are.
 
     >>> Sample.parse("6, 6+, 3-, (2, 5]")
     Sample of 4 (mixed interval-censored): 6, 6+, 3-, (2, 5]
@@ -62,6 +62,8 @@ class Sample:
             {n: g for n, g in zip(names, given, strict=True) if g is not None}
         )
         if layout == "right":
+            if columns.labels_of(given[0]) is not None:
+                frames.warn_of_negatives(first, given[0].name, given[0])
             left, right = first, np.where(second, first, np.inf)
         elif layout == "status":
             left, right = np.where(second, -np.inf, first), np.where(second, first, np.inf)
@@ -122,8 +124,8 @@ class Sample:
 
         Names match whatever their case and spaces. Events may be 1/0, true/false, yes/no or
         dead/alive/censored; for other codes, `event_value` gives the one, or a list of those,
-        that mean the event. `time` alone is enough if it marks censoring as 6+ or 3-. An empty
-        or NA end of an interval is open.
+        that mean the event. `time` alone is enough if its cells mark censoring, as 6+, >6, 3-, <3
+        and (2, 5] do. An empty or NA end of an interval is open.
 
         >>> Sample.from_frame({"Weeks": [6, 7], "Status": [2, 1]}, "weeks", "status", event_value=2)
         Sample of 2 (right-censored): 6, 7+
@@ -135,23 +137,34 @@ class Sample:
             return cls._from_columns("intervals", names, [*ends, counts])
         if time is None or left is not None or right is not None:
             raise DataError("Name two columns: either time= and event=, or left= and right=.")
-        written = frames.column(frame, time)
-        times, plus, minus = frames.marked_times(written)
-        if event is None:
-            if not (plus | minus).any() or event_value is not None:
-                raise DataError(
-                    f"Name two columns, time= and event=, or mark censored times in '{time}' as "
-                    "6+. If none is censored, use Sample.intervals(times, times)."
-                )
-            times = columns.finite_numbers(times, time)
-            ends = np.where(minus, -np.inf, times), np.where(plus, np.inf, times)
-            return cls._from_columns("intervals", [time, "", count or "count"], [*ends, counts])
-        happened = frames.events(frames.column(frame, event), event, event_value)
-        columns.require_same_rows({time: written, event: happened})
-        clash = minus | (plus & np.asarray(happened, dtype=bool))
-        columns.refuse_rows(clash, time, written, f"that mark disagrees with '{event}'.")
-        names = [time, event, count or "count"]
-        return cls._from_columns("right", names, [times, happened, counts])
+        ends = frames.time_and_event(frame, time, event, event_value)
+        return cls._from_columns("intervals", [time, "", count or "count"], [*ends, counts])
+
+    @classmethod
+    def from_dates(
+        cls,
+        start: Any,
+        end: Any,
+        event: ArrayLike,
+        unit: str = "days",
+        dayfirst: bool | None = None,
+        *,
+        event_value: Any = None,
+    ) -> "Sample":
+        """The time from `start` to `end`, which is the date of the event or of last contact.
+
+        Dates may be real dates, text, 20200131 or Excel's serial numbers. Whether 01/02/2020 has
+        the day first is settled from both columns; if they leave it open, give `dayfirst`.
+        `unit` is "hours", "days", "weeks", "months" or "years", and a year has 365.25 days.
+        `event` and `event_value` are read as in `from_frame`.
+
+        >>> Sample.from_dates(["01.02.2020", "01.04.2020"], ["05.03.2020", "17.04.2020"], [1, 0])
+        Sample of 2 (right-censored): 33, 16+
+        """
+        time = dates.durations(start, end, unit, dayfirst)
+        happened = frames.given_events(event, event_value)
+        columns.require_same_rows({"start": time, "event": happened})
+        return cls.right_censored(time, happened)
 
     @property
     def left(self) -> Floats:

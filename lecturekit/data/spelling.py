@@ -1,14 +1,11 @@
-"""How people write numbers, missing values, events and the names of columns."""
+"""How people write numbers, missing values and the names of columns."""
 
 import re
 import unicodedata
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "."})
-EVENT_WORDS = {
-    **dict.fromkeys(["1", "true", "t", "yes", "y", "dead", "died", "death", "deceased"], True),
-    **dict.fromkeys(["event", "failed", "failure", "observed", "uncensored"], True),
-    **dict.fromkeys(["0", "false", "f", "no", "n", "alive", "censored"], False),
-}
+SUMMARY = re.compile(r"((grand )?totals?|sum|average|mean|median|count):?", re.IGNORECASE)
+DURATIONS = frozenset({"hours", "days", "weeks", "months", "years", "duration", "followup"})
 _INFINITE = re.compile(r"[-+]?(inf|infinity|∞)", re.IGNORECASE)
 _GROUPING = {".": "[,' ’\xa0\u202f]", ",": "[.' ’\xa0\u202f]"}
 _NUMBER = {
@@ -21,8 +18,9 @@ _NUMBER = {
 }
 
 
-def is_missing(text: str) -> bool:
-    return text.casefold() in MISSING
+def is_missing(value: object) -> bool:
+    text = "" if value is None else str(value).strip()
+    return text.casefold() in MISSING or text == "NaT"  # Nat is a name
 
 
 def python_number(text: str, decimal: str = ".") -> str | None:
@@ -35,12 +33,11 @@ def python_number(text: str, decimal: str = ".") -> str | None:
     return ("-inf" if text[0] == "-" else "inf") if _INFINITE.fullmatch(text) else None
 
 
-def without_mark(text: str) -> tuple[str, str]:
-    """ "6+" as ("6", "+"): a time, and the sign that says it is censored."""
-    marked = len(text) > 1 and text[-1] in "+-"
-    return (text[:-1].rstrip(), text[-1]) if marked else (text, "")
-
-
 def column_key(name: object) -> str:
     """Equal for names that differ only in case, spaces or underscores."""
     return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
+
+
+def name_words(name: object) -> list[str]:
+    """ "followUp_days" as ["follow", "up", "days"]."""
+    return [word.casefold() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", str(name))]

@@ -5,10 +5,23 @@ import pytest
 import lecturekit as lk
 from lecturekit import Sample
 
+pytestmark = pytest.mark.filterwarnings("error")
+
 
 @pytest.mark.parametrize(
     "status",
-    [[1, 0], [1.0, 0.0], [True, False], ["TRUE", "false"], ["Yes", " no"], ["Dead", "censored"]],
+    [
+        [1, 0],
+        [1.0, 0.0],
+        [True, False],
+        ["TRUE", "false"],
+        ["Yes", " no"],
+        ["Dead", "censored"],
+        ["Deceased", "Living"],
+        ["Died", "Survived"],
+        ["T", "F"],
+        ["01", "00"],
+    ],
 )
 def test_events_in_words_and_names_in_any_case(status):
     frame = pd.DataFrame({" Survival Time": [6, 7], "STATUS": status})
@@ -72,3 +85,113 @@ def test_a_yes_that_may_mean_no_event_is_asked_about(title):
 def test_groups_that_differ_only_in_spelling_are_pointed_out(method):
     with pytest.warns(UserWarning, match="'Control' and 'control'"):
         method(Sample.parse("1 2 3 4 5 6"), ["Control", "control", "treated"] * 2)
+
+
+def read(time, status, name="status", **options):
+    return str(Sample.from_frame(pd.DataFrame({"t": time, name: status}), "t", name, **options))
+
+
+@pytest.mark.parametrize("name", ["CNSR", "os_cnsr"])
+def test_the_censoring_flag_of_clinical_trials(name):
+    with pytest.raises(lk.DataError, match="event_value=0"):
+        read([5, 7], [1, 0], name)
+    assert read([5, 7], [1, 0], name, event_value=0) == "5+, 7"
+
+
+@pytest.mark.parametrize("name", ["cens", "rightCens", "event_free"])
+def test_a_name_that_may_mean_either_keeps_its_reading_with_a_warning(name):
+    with pytest.warns(lk.DataWarning, match="may mean the opposite"):
+        assert read([5, 7], [1, 0], name) == "5, 7+"
+    assert read([5, 7], [1, 0], name, event_value=1) == read([5, 7], [1, 0], "census")
+
+
+@pytest.mark.parametrize(
+    "status", [["F", "Censored"], ["F", "alive"], ["F", "N"], ["F", "0"], ["T", "dead"]]
+)
+def test_a_letter_that_may_mean_two_things_is_asked_about(status):
+    with pytest.raises(lk.DataError, match="event_value="):
+        read([5, 7], status)
+    assert read([5, 7], status, event_value=status[0]) == "5, 7+"
+
+
+def test_a_column_of_nothing_but_f_is_pointed_out():
+    with pytest.warns(lk.DataWarning, match="If F is failure"):
+        assert read([5, 7], ["F", "F"]) == "5+, 7+"
+
+
+def test_a_yes_beside_an_outcome_still_leans_on_the_name():
+    with pytest.raises(lk.DataError, match="yes means no event"):
+        read([5, 7], ["yes", "died"], "alive")
+    assert read([5, 7], ["Deceased", "Living"], "alive") == "5, 7+"
+
+
+@pytest.mark.parametrize(
+    ("status", "event_value", "expected"),
+    [
+        ([1, 1], 2, "5+, 7+"),
+        (["yes", "yes"], 0, "5+, 7+"),
+        (["alive", "censored"], "relapse", "5+, 7+"),
+        (pd.Categorical([0, 1], [0, 1, 2]), 2, "5+, 7+"),
+        ([1, 0], np.array([1, 2]), "5, 7+"),
+        (["02", "01"], 2.0, "5, 7+"),
+    ],
+)
+def test_a_subgroup_may_lack_the_event(status, event_value, expected):
+    assert read([5, 7], status, event_value=event_value) == expected
+
+
+@pytest.mark.parametrize(
+    ("status", "event_value"),
+    [
+        (["dead", "dead"], 1),
+        (["dead", "dead"], "died"),
+        ([1, 1], "dead"),
+        ([1, 0], []),
+        (["relapse", "toxicity"], ["relapse", "toxicty"]),
+    ],
+)
+def test_a_misspelt_event_value_is_not_taken_for_no_events(status, event_value):
+    with pytest.raises(lk.DataError, match="event_value is"):
+        read([5, 7], status, event_value=event_value)
+
+
+def test_bounds_and_intervals_in_cells():
+    cells, expected = [">12", "< 5", "(2,5]", 7, "≥ 3"], "12+, 5-, (2, 5], 7, 3+"
+    assert str(Sample.from_frame({"t": cells}, "t")) == expected
+    assert read(cells, [0, 1, 1, 1, 0]) == expected
+    assert str(Sample.parse(">12, <5")) == "12+, 5-"
+    for cell, complaint in [("<5", "disagrees"), ("2-5", r"\(2, 5\]"), ("(5,2]", "swapped")]:
+        with pytest.raises(lk.DataError, match=f"row 1.*{complaint}"):
+            read(["1", cell], [1, 0])
+
+
+def test_a_row_of_totals_is_named():
+    frame = pd.DataFrame({"id": ["a", "b", "c", None], "t": [2, 3, 4, 9], "e": [1, 0, 1, 2]})
+    with pytest.raises(lk.DataError, match="row 3, looks like a total"):
+        Sample.from_frame(frame, "t", "e")
+    with pytest.warns(lk.DataWarning, match="row 3, looks like a total"):
+        Sample.from_frame(frame, "t", "e", event_value=1)
+    assert read([1, 2, 3], [1, 0, 1]) == read([1, 2, 3], [2, 1, 2], event_value=2) == "1, 2+, 3"
+
+
+def test_a_negative_duration_is_pointed_out_and_log_times_are_not():
+    frame = pd.DataFrame({"days": [4.5, -3], "t": [4, -3], "y": [0.4, -0.3], "e": [1, 1]})
+    for name in ["days", "t"]:
+        with pytest.warns(lk.DataWarning, match="row 1 is negative"):
+            Sample.from_frame(frame, name, "e")
+        with pytest.warns(lk.DataWarning, match="row 1 is negative"):
+            Sample.right_censored(frame[name], frame.e)
+    assert str(Sample.from_frame(frame, "y", "e")) == "0.4, -0.3"
+    assert str(Sample.from_frame(frame.assign(log_days=frame.t), "log_days", "e")) == "4, -3"
+    assert str(Sample.right_censored([4, -3], [1, 1])) == "4, -3"
+
+
+def test_dates_and_lengths_of_time_are_not_taken_for_numbers():
+    spans = np.array([5, "NaT"], "timedelta64[ns]")
+    with pytest.raises(lk.DataError, match="Timedelta"):
+        Sample.from_frame({"l": [1, 2], "r": spans}, left="l", right="r")
+    with pytest.raises(lk.DataError, match="Timedelta"):
+        read(spans, [1, 0])
+    for dates in [["2020-01-01"], pd.to_datetime(["2020-01-01"])]:
+        with pytest.raises(lk.DataError, match="from_dates"):
+            read(dates, [1])

@@ -2,6 +2,7 @@ import contextlib
 import io
 import warnings
 import zipfile
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
@@ -106,6 +107,10 @@ def test_a_workbook_with_a_title_and_margins(read):
         ("a;b\n6,5+;−1e3\n7;-Inf\n", {}, {"a": ["6.5+", "7"], "b": [-1000, -np.inf]}),
         ("a,b\n1,NA\n2,\n3,4\n", {}, {"a": [1, 2, 3], "b": [np.nan, np.nan, 4]}),
         ("a,b\nTRUE,12345678901234567\n", {}, {"a": [True], "b": ["12345678901234567"]}),
+        ("age,site\n08,01\n12,02\n", {}, {"age": [8, 12], "site": ["01", "02"]}),
+        ("t;e\n>2,5;0\n1,5;1\n", {}, {"t": [">2.5", "1.5"], "e": [0, 1]}),
+        ('t;e\n(2,5];1\n"(2,5;4]";1\n1,5;1', {}, {"t": ["(2,5]", "(2.5; 4]", "1.5"], "e": [1] * 3}),
+        ("t,>65\n1,0\n2,1\n", {}, {"t": [1, 2], ">65": [0, 1]}),
         ("1,0\n2,1\n", {"names": ["t", "e"]}, {"t": [1, 2], "e": [0, 1]}),
         ("Trial,2\nt,e\n1,0\n", {"header_row": 2}, {"t": [1], "e": [0]}),
         ('t,note\n1,"two\nlines"\n', {}, {"t": [1], "note": ["two\nlines"]}),
@@ -114,6 +119,23 @@ def test_a_workbook_with_a_title_and_margins(read):
 )
 def test_cells_get_their_right_values(read, content, options, expected):
     pd.testing.assert_frame_equal(read(content, **options), pd.DataFrame(expected), False)
+
+
+@pytest.mark.parametrize("options", [{}, {"decimal": ","}])
+def test_a_number_in_a_workbook_keeps_its_value(read, options):
+    rows = [["years", "sites", "t"], [1.125, "1,2", 1.125], [2.375, "3", "6+"], [4, "2,4", 0]]
+    frame = read(xlsx(data=rows), **options)
+    assert frame.years.tolist() == [1.125, 2.375, 4]
+    assert frame.sites.tolist() == ([1.2, 3, 2.4] if options else ["1,2", "3", "2,4"])
+    assert frame.t.tolist() == ["1.125", "6+", "0"]
+
+
+def test_text_among_the_numbers_of_a_workbook(read):
+    rows = [["t", "e", "span"], [1.125, 0, timedelta(2)], ["2,5", 0, None]]
+    frame = read(xlsx(data=rows))
+    assert frame.t.tolist() == [1.125, 2.5]
+    assert frame.e.tolist() == [0, 0]
+    assert frame.span.dt.days[0] == 2
 
 
 def test_a_row_of_totals_is_pointed_out(read):
