@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
 from pathlib import Path
 
 from lecturekit.classroom.files.notebooks import Cell, markdown, read_notebook
@@ -30,7 +31,7 @@ class Problem:
     variants: list[Cell]
     marking: list[Cell]
 
-    @property
+    @cached_property
     def answers(self) -> dict[str, float]:
         """The points for each automatically checked answer, read without running anything."""
         found: dict[str, float] = {}
