@@ -26,7 +26,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except DataError as error:
         _complain(str(error))
     except OSError as error:
-        _complain(f"{error.strerror}: {error.filename}" if error.filename else str(error))
+        name = error.filename2 or error.filename  # of a replaced file, not of its draft
+        may_be_open = sys.platform == "win32" and isinstance(error, PermissionError)
+        advice = ". If it is open in Excel or another program, close it and try again."
+        _complain(f"{error.strerror}: {name}{advice * may_be_open}" if name else str(error))
     except KeyboardInterrupt:
         _complain("interrupted.")
     return 1

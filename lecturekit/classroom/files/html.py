@@ -36,6 +36,7 @@ _CODE_OR_FORMULA = re.compile(
     r"|(?P<environment>\\begin\{(?P<name>[a-z]+\*?)\}[\s\S]+?\\end\{(?P=name)\})"
     r"|\$(?P<inline>(?:[^$\n]|\n(?!\n))+)\$"
 )
+_STYLE = Path(__file__).with_name("pages.css").read_text("utf-8")
 _PLACE = "\ue000{}\ue001"
 # Made on import: the first lexer fills tables in its class, and two threads would garble them.
 _LEXER = PythonLexer()
@@ -47,7 +48,7 @@ def page(title: str, parts: Iterable[str]) -> Iterator[str]:
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
-        f'<title>{escape(title)}</title>\n<style>\n{_style()}</style>\n<body class="page">\n'
+        f'<title>{escape(title)}</title>\n<style>\n{_STYLE}</style>\n<body class="page">\n'
     )
     has_formulas = False
     for part in parts:
@@ -56,11 +57,6 @@ def page(title: str, parts: Iterable[str]) -> Iterator[str]:
     if has_formulas:
         yield f'<script>{_SETTINGS}</script>\n<script src="{_MATHJAX}tex-chtml.js"></script>\n'
     yield "</body>\n</html>\n"
-
-
-@cache
-def _style() -> str:
-    return Path(__file__).with_name("pages.css").read_text("utf-8")
 
 
 def cells_html(cells: Iterable[Cell], trusted: bool = True) -> str:

@@ -11,10 +11,15 @@ from lecturekit.classroom.files.notebooks import code, markdown
 from lecturekit.classroom.running import launchers
 
 FULL = "6"
+# Without a server to fork from, a notebook's imports count towards the time of its cells.
+SECONDS = 4 if launchers.CAN_FORK else 30
 SWALLOWS = "while True:\n    try:\n        while True: pass\n    except BaseException: pass"
+CRASH = "import ctypes; ctypes.string_at(0)"
+if sys.platform == "win32":  # where ctypes turns that crash into an OSError
+    CRASH = "import faulthandler; faulthandler._sigsegv()"
 # A cell that is put between the two problems, and what the note says of it.
 STRAY = {
-    "loop": ("while True: pass", "still running after 4 seconds"),
+    "loop": ("while True: pass", f"still running after {SECONDS} seconds"),
     "swallowed-interrupts": (SWALLOWS, "still running"),
     "input": ("input()", "EOFError"),
     "exit": ("exit()", ""),
@@ -22,7 +27,7 @@ STRAY = {
     "raises": ("1 / 0", "ZeroDivisionError"),
     "syntax": ("def (", "SyntaxError"),
     "killed": ("import os; os._exit(9)", "ended the Python process"),
-    "crash": ("import ctypes; ctypes.string_at(0)", "ended the Python process"),
+    "crash": (CRASH, "ended the Python process"),
     "prints": ("for _ in range(50): print('x' * 10**6)", ""),
     "writes": ("import os; os.write(1, b'x' * 50 * 10**6)", ""),
     "magics": ("%matplotlib inline\n%time y = 1\n!echo hello", ""),
@@ -94,7 +99,7 @@ def rows(tmp_path_factory):
             edit(path, RESAVED[id])
     for id, text in CORRUPT.items():
         (hw / "in" / f"{id}.ipynb").write_text(text)
-    return grade(hw, hw / "in", "--timeout", 4, "--memory", 500)
+    return grade(hw, hw / "in", "--timeout", SECONDS, "--memory", 500)
 
 
 @pytest.mark.parametrize("id", STRAY)

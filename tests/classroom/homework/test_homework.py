@@ -1,5 +1,6 @@
 import json
 import shutil
+import sys
 from pathlib import Path
 from unittest.mock import patch
 
@@ -138,6 +139,24 @@ def test_a_bad_command_prints_one_line(hw, monkeypatch, capsys, arguments, compl
     assert main(arguments.split()) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert complaint in line
+
+
+def test_a_file_that_cannot_be_replaced_is_named(hw, capsys):
+    (hw / "summary.html").mkdir()
+    (nothing := hw / "in").mkdir()
+    assert main(["grade", str(hw), str(nothing)]) == 1
+    assert f": {hw / 'summary.html'}" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="elsewhere an open file can be replaced")
+def test_grades_left_open_in_another_program_are_named_and_kept(hw, capsys):
+    (nothing := hw / "in").mkdir()
+    (grades := hw / "grades.csv").write_bytes(b"my own")
+    with grades.open("rb"):
+        assert main(["grade", str(hw), str(nothing)]) == 1
+    assert f"{grades}. If it is open in Excel" in capsys.readouterr().err
+    assert grades.read_bytes() == b"my own"
+    assert list(grade(hw, nothing)) == IDS
 
 
 def test_problems_as_json(capsys):
