@@ -1,22 +1,26 @@
 """Turn what a caller passes into checked arrays, or say which row is wrong and how to mend it."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from datetime import date, timedelta
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lecturekit.errors import DataError, warn
+from lecturekit.errors import DataError
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+DROP_ADVICE = (
+    "Correct it, or remove such rows before you make the sample: frame = frame.dropna(subset=[…])."
+)
 
 
 def labels_of(values: object) -> Any:
     """The index of a pandas object, else None. Does not import pandas."""
-    pandas = None if isinstance(values, np.ndarray) else sys.modules.get("pandas")
+    pandas = sys.modules.get("pandas")
     if pandas is not None and isinstance(values, pandas.Series | pandas.DataFrame):
         return values.index
     return None
@@ -31,7 +35,7 @@ def row_name(position: int, values: object = None) -> str:
 
 def refuse_rows(bad: Flags, name: str, values: Any, complaint: str) -> None:
     """Raise a DataError about the first bad row, if there is one."""
-    if not np.count_nonzero(bad):
+    if not bad.any():
         return
     rows = np.flatnonzero(bad)
     value = np.asarray(values, dtype=object)[rows[0]]
@@ -42,29 +46,41 @@ def refuse_rows(bad: Flags, name: str, values: Any, complaint: str) -> None:
 
 def numbers(values: Any, name: str, mend: str = "") -> Floats:
     """A new one-dimensional array of floats, none of them missing."""
-    if type(values) is not np.ndarray and np.ma.isMaskedArray(values):
-        values = np.ma.filled(values.astype(object), np.nan)
     try:
-        given = np.asarray(values)
+        given = _as_array(values)
     except ValueError:
         raise DataError(f"'{name}' must have one number per row, but it is nested.") from None
     if given.ndim != 1:
         found = f"an array of shape {given.shape}" if given.ndim else f"one {type(values).__name__}"
         raise DataError(f"'{name}' must be a list, array or Series of numbers, not {found}.")
-    if given.dtype.kind in "mMc":
-        raise DataError(
-            f"'{name}' holds {given.dtype.name} values. Give plain real numbers; "
-            "for dates, use (end - start).dt.days."
-        )
+    _refuse_units(given, name)
     if given.dtype.kind in "biu":
         return given.astype(np.float64)
     if given.dtype.kind == "f":
         floats = given.astype(np.float64)
     else:
         floats = np.array([_number_or_nan(value) for value in given], dtype=np.float64)
-    mend = mend or "Correct it, or remove the row."
+    mend = mend or DROP_ADVICE
     refuse_rows(np.isnan(floats), name, values, f"that is missing or not a number. {mend}")
     return floats
+
+
+def _as_array(values: Any) -> NDArray[Any]:
+    if np.ma.isMaskedArray(values):
+        return np.ma.filled(values.astype(object), np.nan)
+    return np.asarray(values)
+
+
+def _refuse_units(given: NDArray[Any], name: str) -> None:
+    """numpy would turn a duration or a date into a count of its own unit, often nanoseconds."""
+    types = set(map(type, given.flat)) if given.dtype == object else {given.dtype.type}
+    if any(issubclass(found, timedelta | date | np.timedelta64 | np.datetime64) for found in types):
+        raise DataError(
+            f"'{name}' holds dates or durations. Give plain numbers, in a unit of your choice: "
+            "for days, (end - start).dt.days or duration / pd.Timedelta(days=1)."
+        )
+    if given.dtype.kind == "c":
+        raise DataError(f"'{name}' holds complex numbers. Give real ones.")
 
 
 def _number_or_nan(value: Any) -> float:
@@ -98,15 +114,6 @@ def counts(values: Any, name: str) -> NDArray[np.int64]:
     return floats.astype(np.int64)
 
 
-def warn_of_lookalikes(labels: Iterable[Any], name: str) -> None:
-    """Short labels are left alone, since Aa and AA may well be two genotypes."""
-    seen: dict[str, str] = {}
-    for label in [label for label in labels if isinstance(label, str) and len(label) > 3]:
-        if (other := seen.setdefault("".join(label.casefold().split()), label)) != label:
-            message = f"'{name}' has both {other!r} and {label!r}, which count as two groups."
-            warn(f"{message} If they are one, spell them alike.")
-
-
 def require_same_rows(columns: Mapping[str, Any]) -> None:
     """Refuse columns that cannot be paired row by row without guessing."""
     (first_name, first), *rest = columns.items()
@@ -128,10 +135,14 @@ def require_same_rows(columns: Mapping[str, Any]) -> None:
 def points(values: ArrayLike, name: str = "t") -> Floats:
     """Where a function is to be evaluated: a number or an array of any shape."""
     try:
-        floats = np.asarray(values, dtype=np.float64)
+        given = _as_array(values)
+        _refuse_units(given, name)
+        floats = given.astype(np.float64, copy=False)
+    except DataError:
+        raise
     except (TypeError, ValueError):
         raise DataError(f"{name} must be a number or an array of numbers.") from None
-    if np.count_nonzero(np.isnan(floats)):
+    if np.isnan(floats).any():
         raise DataError(f"{name} has a missing value (NaN or None).")
     return floats
 
@@ -163,6 +174,7 @@ def generator(rng: Any) -> np.random.Generator:
 
 
 def positive_number(value: Any, name: str) -> float:
+    _refuse_units(np.asarray(value), name)
     if not isinstance(value, Real) or not 0 < float(value) < np.inf:
         raise DataError(f"{name} must be a positive number; got {value!r}.")
     return float(value)

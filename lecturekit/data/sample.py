@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from lecturekit.data import columns, dates, frames
 from lecturekit.data.columns import Flags, Floats
 from lecturekit.data.notation import parse_observations, write_observation
+from lecturekit.data.pairing import Origin, repeated
 from lecturekit.data.ties import group_starts, tied
 from lecturekit.errors import DataError
 from lecturekit.results.tables import counted
@@ -32,6 +33,7 @@ class Sample:
 
     _left: Floats
     _right: Floats
+    _origin = Origin()
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         # Sample(a, b) could mean times and events or left and right ends.
@@ -41,11 +43,12 @@ class Sample:
         )
 
     @classmethod
-    def _of(cls, left: Floats, right: Floats) -> "Sample":
+    def _of(cls, left: Floats, right: Floats, origin: Origin) -> "Sample":
         if len(left) == 0:
             raise DataError("The sample is empty: it needs at least one observation.")
         sample = object.__new__(cls)
         sample._left, sample._right = columns.read_only(left), columns.read_only(right)
+        sample._origin = origin
         return sample
 
     @classmethod
@@ -76,7 +79,7 @@ class Sample:
                 columns.refuse_rows(bad, names[0], given[0], complaint)
         if count is not None:
             left, right = np.repeat(left, count), np.repeat(right, count)
-        return cls._of(left, right)
+        return cls._of(left, right, Origin.of(given, count))
 
     @classmethod
     def right_censored(
@@ -84,7 +87,8 @@ class Sample:
     ) -> "Sample":
         """Pairs (Z, δ): `event` is 1 where the event was seen at `time` and 0 where it was not.
 
-        In every constructor, `count` repeats each row so many times.
+        In every constructor, `count` repeats each row so many times. Groups, masks and covariates
+        may then have a value for each row or for each subject.
         """
         return cls._from_columns("right", ["time", "event", "count"], [time, event, count])
 
@@ -245,10 +249,10 @@ class Sample:
         self._refuse(self._right == 0, "0 has no logarithm. Give an interval such as (0, 0.5].")
         with np.errstate(divide="ignore"):
             left, right = np.log(np.maximum([self._left, self._right], 0)) / np.log(base)
-        return self._of(left, right)
+        return self._of(left, right, self._origin)
 
     def _refuse(self, bad: Flags, complaint: str, error: type[Exception] = DataError) -> None:
-        if np.count_nonzero(bad):
+        if bad.any():
             row = int(bad.argmax())
             written = write_observation(self._left[row], self._right[row])
             raise error(f"The observation in {columns.row_name(row)} is {written}: {complaint}")
@@ -267,15 +271,33 @@ class Sample:
 
     def __getitem__(self, rows: Any) -> "Sample":
         """The rows picked by a mask, a slice, or positions."""
-        if not isinstance(rows, slice):
-            rows = np.atleast_1d(np.asarray(rows))
-            if rows.size == 0:
-                rows = rows.astype(int)
-            if rows.ndim != 1 or rows.dtype.kind not in "biu":
-                raise DataError("Pick rows with a mask of True and False, a slice or positions.")
-            if rows.dtype == bool and len(rows) != len(self):
-                raise DataError(f"The mask has {len(rows)} rows but the sample has {len(self)}.")
-        return self._of(self._left[rows], self._right[rows])
+        if isinstance(rows, slice):
+            return self._take(rows)
+        picks = np.atleast_1d(np.asarray(rows))
+        if picks.size == 0:
+            picks = picks.astype(int)
+        if picks.ndim != 1 or picks.dtype.kind not in "biu":
+            raise DataError(
+                "Pick rows with a mask of True and False, such as frame.arm == 1, with a slice or "
+                "with positions."
+            )
+        if picks.dtype != bool:
+            self._origin.warn_unless_positions(rows, len(self))
+            return self._take(picks)
+        counts = self._origin.repeats(rows if np.ndim(rows) else picks, "The mask", len(self))
+        if counts is None:
+            return self._take(picks)
+        kept = picks.repeat(counts)
+        return self._of(self._left[kept], self._right[kept], self._origin.of_table_rows(picks))
+
+    def _take(self, subjects: Any) -> "Sample":
+        """For masks and positions that the library made, which need no checks."""
+        origin = self._origin.of_subjects(subjects)
+        return self._of(self._left[subjects], self._right[subjects], origin)
+
+    def _per_subject(self, values: Any, name: str) -> Any:
+        """A column or a table that goes with this sample, with a row for each subject."""
+        return repeated(values, self._origin.repeats(values, name, len(self)))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Sample):

@@ -52,7 +52,7 @@ def imputed_mean(
     """
     _require_responses(sample, "imputed_mean")
     whole_number(max_steps, "max_steps")
-    design = required_design(covariates, formula, len(sample))
+    design = required_design(covariates, formula, sample)
     if not sample.is_exact.any():
         raise NoEstimateError("There are no events, so there is nothing to impute from.")
     rows, update = design.matrix, least_squares_update(sample, design.matrix, "last")

@@ -6,11 +6,11 @@ from typing import Any
 
 from lecturekit.data.columns import finite_numbers
 from lecturekit.data.sample import Sample, require_sample
-from lecturekit.errors import DataError, require_option
+from lecturekit.errors import DataError, NoEstimateError, require_option
 from lecturekit.parametric.any_family_fit import OTHER_FAMILIES, LawFit, Parameter, named_family
 from lecturekit.parametric.families import FAMILIES, usual_spelling
 from lecturekit.parametric.regression_fit import RegressionFit
-from lecturekit.parametric.regression_likelihood import regression_likelihood
+from lecturekit.parametric.regression_likelihood import RegressionLikelihood, regression_likelihood
 
 
 def fit_parametric(
@@ -44,12 +44,20 @@ def fit_parametric(
         if start is not None:
             raise DataError("start is for a family of your own. The named ones find their own.")
         if family in FAMILIES:
-            return RegressionFit(regression_likelihood(sample, family, covariates, formula=formula))
+            return _regression(regression_likelihood(sample, family, covariates, formula=formula))
     if covariates is not None or formula is not None:
         raise DataError(f"Only these families take covariates: {', '.join(FAMILIES)}.")
     if isinstance(family, str):
         return LawFit(sample, family, *named_family(sample, family))
     return LawFit(sample, "maximum likelihood", family, _own_parameters(family, start))
+
+
+def _regression(likelihood: RegressionLikelihood) -> RegressionFit:
+    try:
+        return RegressionFit(likelihood)
+    except NoEstimateError as error:
+        cause = likelihood._design.level_without_events(likelihood._sample)
+        raise NoEstimateError(f"{cause}{error}") from None
 
 
 def _own_parameters(family: Callable[..., Any], start: Any) -> dict[str, Parameter]:

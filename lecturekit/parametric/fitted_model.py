@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lecturekit.data.columns import Floats, plain, points
+from lecturekit.data.columns import Floats, labels_of, plain, points
+from lecturekit.data.names import ByName, known_as, null_hypothesis
+from lecturekit.data.pairing import warn_if_reordered
 from lecturekit.data.sample import Sample
 from lecturekit.errors import DataError, NoEstimateError, require_option
 from lecturekit.models.law import Law
@@ -51,6 +53,10 @@ class ParametricFit(Result, Unchanging, ABC):
         """The log-likelihood and its derivatives at the best θ that satisfies the null."""
 
     @property
+    def _terms_by_name(self) -> dict[str, list[str]]:
+        return {}
+
+    @property
     def aic(self) -> float:
         return 2 * len(self._theta) - 2 * self.loglik
 
@@ -59,12 +65,15 @@ class ParametricFit(Result, Unchanging, ABC):
         return self._laws(z)(self._theta)
 
     def sf(self, t: ArrayLike, z: Any = None) -> Any:
+        warn_if_reordered(t, "t", labels_of(z), "z")
         return self.law(z).sf(t)
 
     def cdf(self, t: ArrayLike, z: Any = None) -> Any:
+        warn_if_reordered(t, "t", labels_of(z), "z")
         return self.law(z).cdf(t)
 
     def quantile(self, p: ArrayLike, z: Any = None) -> Any:
+        warn_if_reordered(p, "p", labels_of(z), "z")
         return self.law(z).quantile(p)
 
     def sf_se(self, t: ArrayLike, z: Any = None) -> Any:
@@ -104,26 +113,27 @@ class ParametricFit(Result, Unchanging, ABC):
         if callable(what):
             name, function = "Delta-method estimate", what
         else:
+            what = known_as(what, self._named(self._theta))
             require_option("The parameter", what, self._named(self._theta))
             name, function = what, lambda named: named[what]
             scale = scale or ("log" if self._is_positive(what) else None)
         require_option("scale", scale or "plain", ["plain", "log"])
-        value = float(function(self._named(self._theta)))
+        value = float(function(ByName(self._named(self._theta))))
         if scale == "log" and value <= 0:
             raise DataError(f"The estimate is {value:.5g}, so it has no limits on the log scale.")
-        se = float(self._se(lambda theta: function(self._named(theta))))
+        se = float(self._se(lambda theta: function(ByName(self._named(theta)))))
         low, high = _limits(value, se, level, scale == "log")
         return Estimate(name, value, se, float(low), float(high), level)
 
-    def test(self, null: Mapping[str, float], method: str = "likelihood-ratio") -> Significance:
+    def test(self, null: Any, method: str = "likelihood-ratio") -> Significance:
         """Test values for some parameters, such as {"kappa": 1} or {"age": 0, "dose": 0}.
 
+        A name, or a list of them, tests 0. The name of a factor stands for all its columns.
         `method` is "likelihood-ratio", "wald" or "score". Each statistic is chi-square, with a
         degree of freedom for each value. Wald's takes logs of positive parameters.
         """
         require_option("method", method, TESTS)
-        if not isinstance(null, Mapping) or not null:
-            raise DataError('Give the null hypothesis as a dict, such as {"kappa": 1}.')
+        null = null_hypothesis(null, self._named(self._theta), self._terms_by_name)
         null = {name: self._null_value(name, value) for name, value in null.items()}
         distance, slopes = self._distance_from(null)
         if method == "wald":
@@ -136,7 +146,6 @@ class ParametricFit(Result, Unchanging, ABC):
         return chi_square_test(method, null, statistic)
 
     def _null_value(self, name: str, value: float) -> float:
-        require_option("A tested parameter", name, self._named(self._theta))
         number = points(value, name)
         if number.ndim or np.isinf(number) or (self._is_positive(name) and number <= 0):
             raise DataError(f"{value!r} is not a possible value of {name}.")

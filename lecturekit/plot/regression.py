@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from lecturekit.data.columns import Floats
+from lecturekit.data.names import known_as
 from lecturekit.errors import DataError, require_option
 from lecturekit.plot.style import axes_or_new, literal
 
@@ -21,6 +22,7 @@ def proportionality(fit: Any, term: str | None = None, ax: Axes | None = None) -
     if not hasattr(fit, "schoenfeld"):
         raise DataError("proportionality takes the result of cox.")
     term = fit.coef.index[0] if term is None and len(fit.coef) == 1 else term
+    term = known_as(term, list(fit.coef.index))
     require_option("term", term, list(fit.coef.index))
     residuals = fit.schoenfeld(scaled=True)[term]
     t, y = residuals.index.to_numpy(), residuals.to_numpy()

@@ -26,10 +26,14 @@ def follow_up(
     require_sample(sample, "follow_up")
     n = len(sample)
     row = np.arange(1, n + 1)
+    if lifetimes is not None and np.ndim(lifetimes):
+        lifetimes = sample._per_subject(lifetimes, "lifetimes")
+    if visits is not None and columns.points(visits, "visits").ndim == 2:
+        visits = sample._per_subject(visits, "visits")
     truth = np.zeros(0) if lifetimes is None else columns.numbers(lifetimes, "lifetimes")
     seen = np.zeros(0) if visits is None else np.atleast_1d(columns.points(visits, "visits"))
-    if (lifetimes is not None and len(truth) != n) or seen.shape[:-1] not in [(), (n,)]:
-        raise DataError(f"lifetimes and visits need a row for each of the {n} observations.")
+    if seen.ndim > 2:
+        raise DataError("visits must be one list of times, or have a row of them for each subject.")
     times = np.concatenate([[0], sample.left, sample.right, truth, seen.ravel()])
     first, last = times[np.isfinite(times)].min(), times[np.isfinite(times)].max()
     margin = 0.1 * (last - first or 1)

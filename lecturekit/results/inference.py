@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 from lecturekit.results.tables import Result, Steps, Table
 
@@ -39,6 +41,10 @@ class Significance(Result):
     def steps(self) -> Steps:
         """The working behind the statistic, where the test has any, and otherwise the result."""
         return self._working() if self._working else Steps(self._summary())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The working is put off until it is asked for, by a function that pickle cannot store."""
+        return vars(self) | {"_working": partial(Steps, *self.steps())}
 
     def _summary(self) -> Table:
         df = {} if self.df is None else {"df": [self.df]}

@@ -1,10 +1,12 @@
 """The one way in which results are shown: rounded tables, as text and as HTML."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from html import escape
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
+
+from lecturekit.errors import SPELT_OUT, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,11 +80,18 @@ class Table:
         first, last = range(8), range(count - 4, count)
         return [*map(self._row, first), ["..."] * len(self._columns), *map(self._row, last)]
 
-    def __repr__(self) -> str:
-        rows = [list(self._columns), *self._rows()]
+    def _text(self, spelt: Callable[[str], str]) -> str:
+        rows = [list(map(spelt, row)) for row in [self._columns, *self._rows()]]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
-        return "\n".join(filter(None, [self.title, *lines, self.note]))
+        return "\n".join(filter(None, [spelt(self.title), *lines, spelt(self.note)]))
+
+    def __repr__(self) -> str:
+        return self._text(printable)
+
+    def __str__(self) -> str:
+        """This may be bound for a file in any encoding, so θ is always spelt out."""
+        return self._text(lambda text: printable(text.translate(SPELT_OUT)))
 
     def _repr_html_(self) -> str:
         def line(cells: Iterable[str], tag: str) -> str:
@@ -119,6 +128,9 @@ class Steps:
     def __repr__(self) -> str:
         return "\n\n".join(map(repr, self._tables))
 
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self._tables))
+
     def _repr_html_(self) -> str:
         return "\n".join(table._repr_html_() for table in self._tables)
 
@@ -135,6 +147,9 @@ class Result:
 
     def __repr__(self) -> str:
         return repr(self._summary())
+
+    def __str__(self) -> str:
+        return str(self._summary())
 
     def _repr_html_(self) -> str:
         return self._summary()._repr_html_()

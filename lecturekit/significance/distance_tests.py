@@ -150,7 +150,7 @@ def _bootstrap(sample: Sample, law: Law, norm: str) -> Experiment:
     centre = _curve(sample, t, right_censored)
     weights = np.append(-np.diff(law.sf(t)), 0) if right_censored else 1 / len(t)
     return lambda rng: _size(
-        _curve(sample[rng.integers(n, size=n)], t, right_censored) - centre, weights, norm
+        _curve(sample._take(rng.integers(n, size=n)), t, right_censored) - centre, weights, norm
     )
 
 
@@ -159,7 +159,7 @@ def _permutation(sample: Sample, groups: Groups, norm: str) -> tuple[float, Expe
     weights = -np.diff(_curve(sample, t, True), prepend=1) if right_censored else 1 / len(t)
 
     def distance(first: np.ndarray) -> float:
-        one, other = sample[first], sample[~first]
+        one, other = sample._take(first), sample._take(~first)
         differences = _curve(one, t, right_censored) - _curve(other, t, right_censored)
         seen = t <= min(one.left.max(), other.left.max()) if right_censored else True
         return _size(differences * seen, weights, norm)

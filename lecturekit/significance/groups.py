@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from lecturekit.data import columns
+from lecturekit.data.levels import FEWEST_IDS, categories, require_few_levels, warn_of_lookalikes
 from lecturekit.data.sample import Sample, require_sample
-from lecturekit.errors import DataError
+from lecturekit.errors import DataError, warn
 from lecturekit.models.law import Law
 from lecturekit.models.scipy_law import as_law, is_law
 
@@ -30,22 +30,19 @@ class Groups:
 
 def groups_of(sample: Sample, group: Any, user: str, exactly_two: bool = True) -> Groups:
     require_sample(sample, user)
-    values = np.asarray(group)
-    if values.shape != (len(sample),):
-        raise DataError(f"group must have one label for each of the {len(sample)} observations.")
-    if values.dtype.kind not in "biu":
-        import pandas as pd
-
-        missing = pd.isna(np.array(group, dtype=object))
-        columns.refuse_rows(
-            missing, "group", group, "that is missing. Correct it, or remove the row."
+    if np.ndim(group) != 1:
+        raise DataError(
+            f"group must have one label for each of the {len(sample)} observations. Pass the "
+            "column itself, such as frame['arm']."
         )
-        coded = pd.Categorical(group).remove_unused_categories()
-        labels, index = coded.categories, coded.codes.astype(np.intp)
-        columns.warn_of_lookalikes(labels, "group")
-    else:
-        labels = np.unique(values)
-        index = labels.searchsorted(values)
+    group = sample._per_subject(group, "group")
+    name = group.name if isinstance(getattr(group, "name", None), str) else "group"
+    coded = categories(group, name)
+    labels, index = coded.categories, coded.codes.astype(np.intp)
+    require_few_levels(name, len(labels), len(sample))
+    if len(labels) == len(sample) >= FEWEST_IDS:
+        warn("Every subject is in a group of its own. Is group an id, or a measurement?")
+    warn_of_lookalikes(labels, name)
     if len(labels) < 2 or (exactly_two and len(labels) > 2):
         wanted = "two groups" if exactly_two else "two groups or more"
         raise DataError(f"{user} compares {wanted}, but group has {len(labels)} distinct labels.")

@@ -30,7 +30,7 @@ def marginal_distribution_test(
     """
     groups = groups_of(sample, group, "marginal_distribution_test")
     sample._require_right_censored("marginal_distribution_test")
-    z = groups.index.astype(float)
+    sample, z = sample._take(slice(None)), groups.index.astype(float)  # a row for each subject
     null = cox(sample, z)
 
     def experiment(rng: np.random.Generator) -> float:
@@ -38,7 +38,7 @@ def marginal_distribution_test(
         for value in (0, 1):
             rows = z == value
             x[rows] = null.quantile(1 - rng.random(rows.sum()), value)
-            y[rows] = np.minimum(censoring_times(sample[rows], rng), sample.left.max())
+            y[rows] = np.minimum(censoring_times(sample._take(rows), rng), sample.left.max())
         return _distance(censor.right(x, y), z)
 
     observed = _distance(sample, z)
@@ -52,6 +52,6 @@ def marginal_distribution_test(
 
 def _distance(sample: Sample, z: Floats) -> float:
     ratio, pooled = np.exp(cox(sample, z).coef.iloc[0]), product_limit(sample)
-    base = product_limit(sample[z == 0]).sf(pooled.times)
+    base = product_limit(sample._take(z == 0)).sf(pooled.times)
     mixture = (1 - z.mean()) * base + z.mean() * base**ratio
     return float(np.abs(pooled.sf(pooled.times) - mixture) @ pooled.mass)

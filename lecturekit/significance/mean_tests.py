@@ -78,7 +78,9 @@ def weighted_km_test(
     [-0.5]
     """
     rival = rival_of(sample, group, law, "weighted_km_test")
-    parts = [sample[rival.first], sample[~rival.first]] if isinstance(rival, Groups) else [sample]
+    parts = [sample]
+    if isinstance(rival, Groups):
+        parts = [sample._take(rival.first), sample._take(~rival.first)]
     if tau is not None and points(tau, "tau").ndim:
         raise DataError("tau must be one time.")
     end = min(

@@ -147,7 +147,7 @@ def _between_visits(x: Floats, visits: Floats) -> tuple[Floats, Floats]:
 
 def _per_subject(x: ArrayLike, rng: Rng, **given: Any) -> list[Floats]:
     found = {"x": columns.numbers(x, "x")}
-    n = len(found["x"])
+    n, listed = len(found["x"]), {"x": x}
     if any(map(is_law, given.values())):
         rng = columns.generator(rng)
     for name, value in given.items():
@@ -157,7 +157,8 @@ def _per_subject(x: ArrayLike, rng: Rng, **given: Any) -> list[Floats]:
             found[name] = np.full(n, columns.points(value, name))
         else:
             found[name] = columns.numbers(value, name)
-            columns.require_same_rows({"x": x, name: value})
+            listed[name] = value
+    columns.require_same_rows(listed)
     return list(found.values())
 
 

@@ -71,17 +71,26 @@ def bootstrap(
         raise DataError(
             "Give a function and then its data, as in bootstrap(median, sample, seed=1)."
         )
-    parts = [d if isinstance(d, Sample) or hasattr(d, "iloc") else np.asarray(d) for d in data]
+    parts = [d if isinstance(d, Sample) or hasattr(d, "take") else np.asarray(d) for d in data]
     if any(getattr(part, "ndim", 1) == 0 or len(part) == 0 for part in parts):
         raise DataError("The data must be Samples, arrays, Series or DataFrames, and not empty.")
+    if sample := next((part for part in parts if isinstance(part, Sample)), None):
+        parts = [
+            part if isinstance(part, Sample) else sample._per_subject(part, f"Argument {k + 2}")
+            for k, part in enumerate(parts)
+        ]
     require_same_rows({f"argument {k + 2}": part for k, part in enumerate(parts)})
     n = len(parts[0])
 
     def experiment(rng: np.random.Generator) -> Any:
         rows = rng.integers(n, size=n)
-        return statistic(*(getattr(part, "iloc", part)[rows] for part in parts))
+        return statistic(*(_rows_of(part, rows) for part in parts))
 
     return replicate(experiment, runs, seed=seed, workers=workers, progress=progress)
+
+
+def _rows_of(data: Any, rows: np.ndarray) -> Any:
+    return data._take(rows) if isinstance(data, Sample) else getattr(data, "iloc", data)[rows]
 
 
 def _batches(experiment: Experiment, runs: int, seed: int, workers: int) -> Iterable[list[Any]]:

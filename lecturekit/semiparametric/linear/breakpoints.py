@@ -29,7 +29,7 @@ class Line:
                 f"{user} compares every pair of rows, and takes at most {most_rows:,} of them; "
                 f"this sample has {len(sample):,}. buckley_james has no such limit."
             )
-        design = required_design(z, None, len(sample))
+        design = required_design(z, None, sample)
         if len(design.names) > 1:
             raise DataError(f"{user} takes one covariate, but these give {design.names}.")
         if not sample.is_exact.any():

@@ -11,9 +11,10 @@ from scipy import special
 
 from lecturekit.data.columns import Floats, read_only
 from lecturekit.data.covariates import Design, required_design
+from lecturekit.data.names import term_index
 from lecturekit.data.notation import write_observation
 from lecturekit.data.sample import Sample, require_sample
-from lecturekit.errors import DataError, NoEstimateError, require_option
+from lecturekit.errors import DataError, NoEstimateError, require_option, warn
 from lecturekit.nonparametric.gmle import gmle
 from lecturekit.parametric.existence import require_both_sides
 from lecturekit.results.tables import Steps, Table
@@ -57,7 +58,10 @@ def buckley_james(
     sample._refuse(np.isinf(sample.left) & np.isinf(sample.right), "it says nothing. Remove it.")
     if tail != "last" and not sample._is_right_censored_data:
         raise DataError("Tail rules other than 'last' are for right-censored data.")
-    return _fit(sample, required_design(covariates, formula, len(sample)), tail, start)
+    design = required_design(covariates, formula, sample)
+    if empty := design.level_without_events(sample, only_labels=True):
+        warn(f"{empty}The data bound its coefficient on one side only.")
+    return _fit(sample, design, tail, start)
 
 
 def _fit(sample: Sample, design: Design, tail: str, start: Any) -> "BuckleyJames":
@@ -68,7 +72,7 @@ def _fit(sample: Sample, design: Design, tail: str, start: Any) -> "BuckleyJames
     # The GMLE is itself found by iteration, so it is both slower and less exact.
     effort = (1e-10, 2000) if sample._is_right_censored_data else (1e-7, 200)
     units = design.units / (typical.std() or 1)
-    orbit = iterate(update, first_slopes(rows, typical, bounded, start), units, *effort)
+    orbit = iterate(update, first_slopes(design, typical, bounded, start), units, *effort)
     return BuckleyJames(sample, tail, design, orbit)
 
 
@@ -146,7 +150,7 @@ class BuckleyJames(IteratedFit):
         if method == "buckley-james":
             return self.se.iloc[1:]
         if method == "bootstrap":
-            return pd.Series(self._bootstrap(runs, seed), self._design.names)
+            return pd.Series(self._bootstrap(runs, seed), term_index(self._design.names))
         spare, rows = self._spare_events(), self._design.matrix
         ranked = RankedResiduals(self.sample.left, self.sample.is_exact, self._fitted)
         t, weights = ranked.values[0], ranked.weights("last")[0]
@@ -158,7 +162,7 @@ class BuckleyJames(IteratedFit):
             residuals = self.imputed - self._fitted
             scores = (residuals - residuals.mean())[:, None] * (rows - rows.mean(axis=0))
             cov = variance**2 * np.linalg.pinv(scores.T @ scores, rcond=0)
-        return pd.Series(np.sqrt(np.diag(cov)), self._design.names)
+        return pd.Series(np.sqrt(np.diag(cov)), term_index(self._design.names))
 
     def _bootstrap(self, runs: int, seed: int | None) -> Floats:
         if seed is None:

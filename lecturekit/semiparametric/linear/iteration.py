@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lecturekit.data.columns import Floats, finite_numbers, read_only
+from lecturekit.data.columns import Floats, read_only
 from lecturekit.data.covariates import Design
+from lecturekit.data.names import in_order, term_index
 from lecturekit.data.sample import Sample
-from lecturekit.errors import DataError, NoEstimateError
+from lecturekit.errors import NoEstimateError
 from lecturekit.results.tables import Result, Table, counted
 
 # The widest band, in standard deviations of the response, that counts as hovering.
@@ -51,13 +52,11 @@ def iterate(
     )
 
 
-def first_slopes(rows: Floats, response: Floats, event: np.ndarray, start: Any) -> Floats:
+def first_slopes(design: Design, response: Floats, event: np.ndarray, start: Any) -> Floats:
     """`start`, or else least squares on the events, or on every row if the events cannot say."""
+    rows = design.matrix
     if start is not None:
-        slopes = finite_numbers(np.atleast_1d(start), "start")
-        if len(slopes) != rows.shape[1]:
-            raise DataError(f"start must have {counted(rows.shape[1], 'slope')}, and no intercept.")
-        return slopes
+        return in_order(start, design.names, "start")
     try:
         return weighted_slopes(rows, response, 1.0 * event)
     except NoEstimateError:
@@ -106,8 +105,8 @@ class IteratedFit(Result):
         return self.path[-self._orbit.period :].mean(axis=0)
 
     @property
-    def _names(self) -> list[str]:
-        return ["Intercept", *self._design.names]
+    def _names(self) -> pd.Index:
+        return term_index(["Intercept", *self._design.names])
 
     @property
     def coef(self) -> pd.Series:

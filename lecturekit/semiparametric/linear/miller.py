@@ -95,7 +95,7 @@ def _iterate(sample: Sample, z: Any, tail: str, start: Any) -> "MillerIteration"
     require_sample(sample, "miller")
     sample._require_right_censored("miller")
     sample._refuse(np.isinf(sample.left), "miller needs a finite response in every row.")
-    design = required_design(z, None, len(sample))
+    design = required_design(z, None, sample)
     if not sample.is_exact.any():
         raise NoEstimateError("There are no events, so nothing determines a slope.")
     rows, response = design.matrix, sample.left
@@ -103,7 +103,7 @@ def _iterate(sample: Sample, z: Any, tail: str, start: Any) -> "MillerIteration"
     def update(slopes: Floats) -> Floats:
         return weighted_slopes(rows, response, _weights(sample, rows @ slopes, tail))
 
-    first = first_slopes(rows, response, sample.is_exact, start)
+    first = first_slopes(design, response, sample.is_exact, start)
     orbit = iterate(update, first, rows.std(axis=0) / (response.std() or 1), 1e-10, 2000)
     return MillerIteration(sample, tail, design, orbit)
 

@@ -1,0 +1,109 @@
+"""Columns of labels: which levels they have, and whether a new value is one of them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lecturekit.data import columns
+from lecturekit.errors import DataError, listed, warn
+
+MOST_LEVELS = 1000
+LEVELS_ALWAYS_ALLOWED = 100
+# With fewer subjects than this, a label for each is not evidence of an id.
+FEWEST_IDS = 10
+
+
+def categories(column: Any, name: str) -> pd.Categorical:
+    """The labels that occur, in sorted order or in a Categorical's own."""
+    coded = pd.Categorical(column)
+    columns.refuse_rows(coded.codes < 0, name, column, f"that is missing. {columns.DROP_ADVICE}")
+    return coded.remove_unused_categories() if _is_categorical(column) else coded
+
+
+def levels_of(column: Any, name: str) -> pd.CategoricalDtype | None:
+    """The levels of a covariate, the reference first; None for numbers."""
+    if _is_categorical(column):
+        return categories(column, name).dtype
+    if getattr(getattr(column, "dtype", None), "kind", "O") in "biufmMc":
+        return None
+    present = pd.Series(np.asarray(column, dtype=object), dtype=object).dropna()
+    if not any(isinstance(value, str) for value in present):
+        return None
+    numeric = pd.to_numeric(present, errors="coerce").notna()
+    if numeric.mean() > 0.5 and not numeric.all():
+        columns.numbers(column, name, "Correct it, or make the column a pandas Categorical.")
+    levels = sorted(set(map(str, present)))
+    warn_of_lookalikes(levels, name)
+    return pd.CategoricalDtype(levels)
+
+
+def checked(column: Any, name: str, levels: pd.CategoricalDtype | None) -> Any:
+    """Finite numbers, or a Categorical with these levels."""
+    if levels is None:
+        return columns.finite_numbers(column, name)
+    found, distinct = pd.factorize(np.asarray(column, dtype=object))
+    columns.refuse_rows(found < 0, name, column, f"that is missing. {columns.DROP_ADVICE}")
+    # By value, so that 2.0 is the level 2; and by spelling, so that "2" is.
+    place = {key: k for k, level in enumerate(levels.categories) for key in (str(level), level)}
+    codes = np.array([place.get(value, place.get(str(value), -1)) for value in distinct], int)
+    refuse_unseen(codes[found] < 0, name, column, levels.categories)
+    return pd.Categorical.from_codes(codes[found], dtype=levels)
+
+
+def refuse_unseen(unseen: columns.Flags, name: str, values: Any, levels: Iterable[Any]) -> None:
+    if unseen.any():
+        known = listed(map(plain_level, levels))
+        complaint = f"the fit has no such level. It knows only the levels {known}."
+        columns.refuse_rows(unseen, name, values, complaint)
+
+
+def plain_level(level: Any) -> Any:
+    """190 for 190.0, and no numpy type around it."""
+    level = level.item() if isinstance(level, np.number | np.bool_ | np.str_) else level
+    return int(level) if isinstance(level, float) and level.is_integer() else level
+
+
+def require_few_levels(name: str, count: int, n: int) -> None:
+    """Called before anything is built that has a column for each level."""
+    if count > min(MOST_LEVELS, max(LEVELS_ALWAYS_ALLOWED, n / 2)):
+        raise DataError(
+            f"{name!r} has {count:,} different labels in {n:,} rows, so it looks like an id. Leave "
+            f"it out, or merge its labels. The limit is {LEVELS_ALWAYS_ALLOWED} labels, or one for "
+            f"every two rows up to {MOST_LEVELS:,}."
+        )
+
+
+def require_factor(name: str, count: int, n: int) -> None:
+    require_few_levels(name, count, n)
+    if count == n >= FEWEST_IDS:
+        raise DataError(
+            f"{name!r} has a different label in every row, so it looks like an id. Leave it out."
+        )
+
+
+def warn_of_numbers_as_text(column: Any, name: str, levels: pd.CategoricalDtype) -> None:
+    """Single digits are taken to be codes, and two levels give the same model either way."""
+    labels = levels.categories
+    if _is_categorical(column) or len(labels) < 3 or max(map(len, labels)) == 1:
+        return
+    if pd.to_numeric(labels, errors="coerce").notna().all():
+        warn(
+            f"{name!r} holds numbers as text ({listed(labels, 3)}), so each is a level of its own. "
+            "For one slope, convert it with pd.to_numeric. For levels, make it a Categorical."
+        )
+
+
+def warn_of_lookalikes(labels: Iterable[Any], name: str) -> None:
+    """Short labels are left alone, since Aa and AA may well be two genotypes."""
+    seen: dict[str, str] = {}
+    for label in [label for label in labels if isinstance(label, str) and len(label) > 3]:
+        if (other := seen.setdefault("".join(label.casefold().split()), label)) != label:
+            message = f"'{name}' has both {other!r} and {label!r}, which count as two groups."
+            warn(f"{message} If they are one, spell them alike.")
+            return
+
+
+def _is_categorical(column: Any) -> bool:
+    return isinstance(getattr(column, "dtype", None), pd.CategoricalDtype)

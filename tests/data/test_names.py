@@ -1,0 +1,56 @@
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from twelve_patients import SAMPLE, TABLE
+
+import lecturekit as lk
+
+X = TABLE[["age", "trt"]]
+
+
+def test_z_is_read_by_its_labels_whatever_their_order_and_case():
+    fit = lk.cox(SAMPLE, X)
+    labelled = {"Trt": 0, "Age": 70}
+    for z in [labelled, pd.Series(labelled), pd.DataFrame([labelled]), [70, 0]]:
+        assert fit.sf(8, z) == pytest.approx(0.2630825, abs=1e-7)
+    assert lk.cox(SAMPLE, X.age).sf(8, pd.Series(labelled)) == lk.cox(SAMPLE, X.age).sf(8, 70)
+    with pytest.raises(lk.DataError, match=r"no value for 'trt'.*labels are 'treated', 'age'"):
+        fit.sf(8, pd.Series({"treated": 0, "age": 70}))
+    with pytest.raises(lk.DataError, match="more than one value for 'age'"):
+        fit.sf(8, {"Age": 70, "AGE": 50, "trt": 0})
+
+
+def test_columns_named_by_numbers_are_labels_too():
+    fit = lk.cox(SAMPLE, pd.DataFrame(X.to_numpy()))
+    assert fit.sf(8, pd.Series({1: 0, 0: 70, 5: 1})) == fit.sf(8, [70, 0])
+
+
+def test_labels_that_say_nothing_leave_z_in_order():
+    fit, alone = lk.cox(SAMPLE, X), lk.cox(SAMPLE, X.age)
+    assert lk.cox(SAMPLE, X.to_numpy()).sf(8, X.iloc[0]) == fit.sf(8, [70, 0])
+    assert_allclose(alone.sf(8, pd.Series({"young": 40, "old": 70})), alone.sf(8, [40, 70]))
+    with pytest.warns(lk.DataWarning, match="read in order as 'age', 'trt'"):
+        assert fit.sf(8, pd.Series({"years": 70, "drug": 0})) == fit.sf(8, [70, 0])
+    for z in [X.trt[:1], pd.Series({"weight": 0})]:
+        with pytest.warns(lk.DataWarning, match="read as the fit's covariate, 'age'"):
+            assert alone.sf(8, z) == alone.sf(8, 0)
+    with pytest.warns(lk.DataWarning, match="table's order, not the formula's"):
+        swapped = lk.cox(SAMPLE, X, formula="trt + age").sf(8, [70, 0])
+    assert swapped == pytest.approx(0.2630825, abs=1e-7)
+
+
+def test_a_start_is_read_by_its_labels():
+    for start in [pd.Series({"trt": 2, "age": -0.1}), {"trt": 2, "age": -0.1}, [-0.1, 2]]:
+        assert lk.buckley_james(SAMPLE, X, start=start).path[0].tolist() == [-0.1, 2]
+    with pytest.raises(lk.DataError, match="each of 'age', 'trt', and no other"):
+        lk.buckley_james(SAMPLE, X, start=[1, 2, 3])
+
+
+def test_a_test_of_a_whole_factor_is_r_s():
+    found = lk.cox(SAMPLE, TABLE, formula="age + factor(k)").test("k")
+    assert (found.statistic, found.df) == (pytest.approx(1.32695, abs=1e-5), 2)
+
+
+def test_levels_spelt_alike_are_kept_apart():
+    dose = pd.Categorical(["0", "1", "1.0"] * 4)
+    assert list(lk.cox(SAMPLE, dose).coef.index) == ["z[T.1]", "z[T.1.0]"]
