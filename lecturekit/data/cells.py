@@ -8,6 +8,7 @@ import pandas as pd
 from lecturekit.data.spelling import DURATIONS, is_missing, name_words, python_number
 from lecturekit.errors import DataError
 
+BOUNDS = ("<", ">", "≤", "≥")
 # A leading zero, or more digits than a float holds, marks an id, unless the name says otherwise.
 _ID = re.compile(r"0\d+|\d{16,}")
 _QUANTITIES = DURATIONS | {"time", "age", "weight", "height"}
@@ -18,6 +19,8 @@ _INTERVAL = re.compile(r"\(\s*([-+\d.,]+|-inf)\s*(,|;|, )\s*([-+\d.,]+|inf)\s*[]
 
 def respelt(text: str, decimal: str) -> str | None:
     """A number, or a time such as 6,5+ or >6,5, with Python's decimal point. Otherwise None."""
+    if text and (plain := python_number(text, decimal)):
+        return plain
     if found := _INTERVAL.fullmatch(text):
         ends = [python_number(end, decimal) for end in (found[1], found[3])]
         return f"({ends[0]}; {ends[1]}{text[-1]}" if found[2] == ";" and all(ends) else text
@@ -39,7 +42,8 @@ def decimal_mark(columns: list[list[Any]], usual: str, file: str) -> str:
     has_fractions = any(float in kind for kind in kinds)
     for cells, kind in zip(columns, kinds, strict=True):
         texts = _texts(cells)
-        if marked := [t for t in texts if ("." in t or "," in t) and not _INTERVAL.fullmatch(t)]:
+        marked = [t for t in texts if ("." in t or "," in t) and not _INTERVAL.fullmatch(t)]
+        if marked and not _are_bands(cells):
             fitting = [mark for mark in ".," if all(respelt(text, mark) for text in texts)]
             # Whoever typed 1.5 as a number meant a whole column of "1,2" as text.
             meant_as_text = has_fractions and kind == {str}
@@ -62,7 +66,7 @@ def typed_column(name: str, cells: list[Any], decimal: str) -> pd.Series:
     texts = _texts(cells)
     spelt = {text: respelt(text, decimal) or "" for text in texts}
     values: dict[str, Any] = {text: text for text in texts}
-    if all(spelt.values()) and not _are_ids(name, texts):
+    if all(spelt.values()) and not _are_ids(name, texts) and not _are_bands(cells):
         values = spelt
         if all(map(python_number, spelt.values())):
             values = {text: _number(number) for text, number in spelt.items()}
@@ -75,9 +79,13 @@ def typed_column(name: str, cells: list[Any], decimal: str) -> pd.Series:
 
 def _are_ids(name: str, texts: list[str]) -> bool:
     words = set(name_words(name))
-    if words & _QUANTITIES and not words & _LABELS:
-        return False
-    return any(map(_ID.fullmatch, texts))
+    is_quantity = words & _QUANTITIES and not words & _LABELS
+    return any(_ID.fullmatch(text) and (len(text) > 5 or not is_quantity) for text in texts)
+
+
+def _are_bands(cells: list[Any]) -> bool:
+    """With no number among them, <1,000 and >1,000 are the names of groups."""
+    return all(str(cell).startswith(BOUNDS) or is_missing(cell) for cell in cells)
 
 
 def _number(text: str) -> float:

@@ -52,7 +52,7 @@ class _Written:
 
 def durations(start: Any, end: Any, unit: str, dayfirst: bool | None) -> Any:
     require_option("unit", unit, DAYS_IN)
-    if dayfirst not in (None, True, False):
+    if dayfirst is not None and not isinstance(dayfirst, bool | np.bool_):
         raise DataError(f"dayfirst must be True, False or None, not {dayfirst!r}.")
     table = _Dates(start, end)
     table.require_one_clock()

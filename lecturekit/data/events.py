@@ -44,8 +44,8 @@ def events(values: Any, name: str, event_value: Any) -> Flags:
 
 def _code(value: Any) -> str:
     """Equal for 1, 1.0 and "01", and for "Dead" and " dead"."""
-    text = "" if is_missing(value) else str(value).strip().casefold()
-    return whole[1] if (whole := re.fullmatch(r"0*(\d+)(\.0*)?", text)) else text
+    text = "" if is_missing(value) else " ".join(str(value).casefold().split())
+    return whole[1] + whole[2] if (whole := re.fullmatch(r"(-?)0*(\d+)(\.0*)?", text)) else text
 
 
 def _holds(name: str, codes: set[str]) -> str:

@@ -69,12 +69,13 @@ def given_events(values: Any, event_value: Any) -> Any:
 
 
 def _written_times(values: Any, name: str) -> tuple[Floats, Floats]:
-    cells = list(values)
+    cells = [str(cell) if hasattr(cell, "closed") else cell for cell in values]  # pd.Interval
     _refuse_dates(cells, name)
     parsed = {text: parse_cell(text) for text in {cell for cell in cells if isinstance(cell, str)}}
     ends = [parsed[cell] if isinstance(cell, str) else None for cell in cells]
     rest = [0 if pair else cell for pair, cell in zip(ends, cells, strict=True)]
-    mend = f"{HOW_TO_WRITE} For dates, use Sample.from_dates." if parsed else ""
+    unread = any(not pair and not is_missing(text) for text, pair in parsed.items())
+    mend = f"{HOW_TO_WRITE} For dates, use Sample.from_dates." if unread else ""
     left = columns.numbers(labelled_like(values, rest), name, mend)
     columns.refuse_rows(np.isinf(left), name, values, "it must be finite. Correct the row.")
     right = left.copy()
@@ -115,20 +116,27 @@ def warn_of_negatives(times: Floats, name: object, values: Any) -> None:
 
 
 def _point_out_total(frame: Any, times: Any, status: Any) -> None:
-    """A last time may equal the sum of the others by chance, so it takes a second sign."""
-    if not _ends_in_its_sum(times):
+    """A sum of times, a sum of events and no name are each a sign. One may come by chance."""
+    sums_times = _ends_in_its_sum(times)
+    sums_events = _ends_in_its_sum(status) and float(list(status)[-1]) > 1
+    if not sums_times and not sums_events:
+        return
+    if sums_times + sums_events + any(_ends_unnamed(cells) for _, cells in frame.items()) < 2:
         return
     message = (
-        f"The last row, {columns.row_name(len(times) - 1, times)}, looks like a total: its time "
-        "is the sum of the others. If it is not a subject, remove it with frame.iloc[:-1]."
+        f"The last row, {columns.row_name(len(times) - 1, times)}, looks like a total of the "
+        "others. If it is not a subject, remove it with frame.iloc[:-1]."
     )
-    if _ends_in_its_sum(status) and float(list(status)[-1]) > 1:
+    if sums_events:
         raise DataError(f"{message} If it is one, say which code is the event with event_value=.")
-    for _, values in frame.items():
-        cells = np.asarray(values, dtype=object).ravel()
-        unnamed = len(cells) > 0 and is_missing(cells[-1]) and not any(map(is_missing, cells[:-1]))
-        if unnamed or any(SUMMARY.fullmatch(str(cell)) for cell in cells[-1:]):
-            return warn(message)
+    warn(message)
+
+
+def _ends_unnamed(values: Any) -> bool:
+    *above, last = np.asarray(values, dtype=object).ravel().tolist() or [0]
+    return bool(SUMMARY.fullmatch(str(last))) or (
+        is_missing(last) and not any(map(is_missing, above))
+    )
 
 
 def _ends_in_its_sum(values: Any) -> bool:

@@ -45,7 +45,7 @@ def parse_observations(text: str) -> tuple[list[float], list[float]]:
 def parse_cell(text: str) -> tuple[float, float] | None:
     """The ends of the one observation in a cell of a table, if that is what it holds."""
     found = _OBSERVATION.fullmatch(re.sub(r"\s+(?=[-+]$)", "", _plain(text)))
-    return _ends(found) if found else None
+    return _ends(found) if found and not found[0].endswith((",", ";")) else None
 
 
 def _plain(text: str) -> str:

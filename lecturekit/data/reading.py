@@ -1,5 +1,6 @@
 """Read a table of data: find its header, and the cells under each name."""
 
+import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from lecturekit.data.cells import decimal_mark, respelt, typed_column
+from lecturekit.data.cells import BOUNDS, decimal_mark, respelt, typed_column
 from lecturekit.data.grid import WHITESPACE, Grid, Row, grid_of, read_bytes
 from lecturekit.data.packages import read_package_file
 from lecturekit.data.spelling import SUMMARY, is_missing
@@ -83,9 +84,7 @@ def _find_header(grid: Grid) -> Row:
 
     def numbers(row: Row) -> set[int]:
         """In the first row, >65 is a name."""
-        cells = [
-            "" if row is grid.rows[0] and c.startswith(tuple("<>≤≥")) else c for c in row.cells
-        ]
+        cells = ["" if row is grid.rows[0] and c.startswith(BOUNDS) else c for c in row.cells]
         return {i for i, cell in enumerate(cells) if respelt(cell, ".") or respelt(cell, ",")}
 
     rows = grid.rows[:_ROWS_SAMPLED]
@@ -95,7 +94,7 @@ def _find_header(grid: Grid) -> Row:
         rows = [row for row in rows if extent - 1 <= len(row.cells) <= extent]
     rows = [row for row in rows if filled(row) >= min(2, width) or row.cells[0] == ""] or rows
     numeric = numbers(rows[-1]) | numbers(rows[-min(2, len(rows))])
-    if not numeric:
+    if not numeric and not all(_has_date(row) for row in rows[:2]):
         return next((row for row in rows if filled(row) >= min(2, width)), rows[0])
 
     def is_data(i: int) -> bool:
@@ -119,6 +118,10 @@ def _find_header(grid: Grid) -> Row:
             "columns. Say which does with header_row=, and delete any row of units."
         )
     return full[-1]
+
+
+def _has_date(row: Row) -> bool:
+    return any(re.match(r"\d+[-./]\w+[-./]\d+", cell) for cell in row.cells)
 
 
 def _is_remark(row: Row) -> bool:

@@ -134,6 +134,7 @@ def test_a_yes_beside_an_outcome_still_leans_on_the_name():
         (pd.Categorical([0, 1], [0, 1, 2]), 2, "5+, 7+"),
         ([1, 0], np.array([1, 2]), "5, 7+"),
         (["02", "01"], 2.0, "5, 7+"),
+        ([-1.0, 1.0], -1, "5, 7+"),
     ],
 )
 def test_a_subgroup_may_lack_the_event(status, event_value, expected):
@@ -160,7 +161,13 @@ def test_bounds_and_intervals_in_cells():
     assert str(Sample.from_frame({"t": cells}, "t")) == expected
     assert read(cells, [0, 1, 1, 1, 0]) == expected
     assert str(Sample.parse(">12, <5")) == "12+, 5-"
-    for cell, complaint in [("<5", "disagrees"), ("2-5", r"\(2, 5\]"), ("(5,2]", "swapped")]:
+    assert str(Sample.from_frame({"t": pd.cut([1, 4], [0, 2, 5])}, "t")) == "(0, 2], (2, 5]"
+    for cell, complaint in [
+        ("2,", "not a number"),
+        ("<5", "disagrees"),
+        ("2-5", r"\(2, 5\]"),
+        ("(5,2]", "swapped"),
+    ]:
         with pytest.raises(lk.DataError, match=f"row 1.*{complaint}"):
             read(["1", cell], [1, 0])
 
@@ -169,6 +176,8 @@ def test_a_row_of_totals_is_named():
     frame = pd.DataFrame({"id": ["a", "b", "c", None], "t": [2, 3, 4, 9], "e": [1, 0, 1, 2]})
     with pytest.raises(lk.DataError, match="row 3, looks like a total"):
         Sample.from_frame(frame, "t", "e")
+    with pytest.raises(lk.DataError, match="row 3, looks like a total"):
+        Sample.from_frame(frame.assign(t=[2, 3, 4, 3]), "t", "e")
     with pytest.warns(lk.DataWarning, match="row 3, looks like a total"):
         Sample.from_frame(frame, "t", "e", event_value=1)
     assert read([1, 2, 3], [1, 0, 1]) == read([1, 2, 3], [2, 1, 2], event_value=2) == "1, 2+, 3"
