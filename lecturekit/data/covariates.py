@@ -9,10 +9,11 @@ import pandas as pd
 
 from lecturekit.data import columns, levels
 from lecturekit.data.columns import Floats
-from lecturekit.data.names import is_by_name, matched, short_names, warn_of_other_name
+from lecturekit.data.names import is_by_name, matched, warn_of_other_name
 from lecturekit.data.pairing import Origin, repeated
 from lecturekit.data.sample import Sample
 from lecturekit.errors import DataError, NoEstimateError, listed, warn
+from lecturekit.results.term_names import short_names
 
 if TYPE_CHECKING:
     from lecturekit.data.formulas import FormulaCoding

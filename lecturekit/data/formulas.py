@@ -19,8 +19,8 @@ from formulaic.transforms import TRANSFORMS
 from lecturekit.data import formula_spelling as spelling
 from lecturekit.data import levels
 from lecturekit.data.columns import Floats, finite_numbers
-from lecturekit.data.names import short_names
 from lecturekit.errors import DataError, listed, warn
+from lecturekit.results.term_names import short_names
 
 MOST_ROWS_TRIED_ALONE = 12
 

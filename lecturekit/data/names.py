@@ -10,32 +10,22 @@ import pandas as pd
 from lecturekit.data.columns import Floats, finite_numbers
 from lecturekit.data.spelling import column_key
 from lecturekit.errors import DataError, listed, warn
+from lecturekit.results.term_names import known_as
 
-_WHOLE_LEVEL = re.compile(r"(\[(?:[A-Z]\.)?-?\d+)\.0\]")
+_WHOLE_LEVEL = re.compile(r"(\[[A-Z]\.|\w\[|C\(.*\[)-?\d+\]")
 _GIVEN_BY_US = re.compile(r"z\d*(\[.*)?|Intercept|scale")
 
 
-def short_names(names: list[str]) -> list[str]:
-    """k[T.2] for k[T.2.0], unless two levels would then be spelt alike."""
-    short = [_WHOLE_LEVEL.sub(r"\1]", name) for name in names]
-    return short if len(set(short)) == len(short) else names
-
-
-def known_as(name: Any, names: Collection[str]) -> Any:
-    """Wherever a coefficient is looked up, k[T.2.0] finds k[T.2]."""
-    if not isinstance(name, str) or name in names:
-        return name
-    return short if (short := short_names([name])[0]) in names else name
-
-
 class ByName(dict[str, float]):
+    """Parameters, which a function of the user's may look up by either spelling."""
+
     def __missing__(self, name: str) -> float:
         if (known := known_as(name, self)) == name:
             raise KeyError(name)
         return self[known]
 
 
-class _TermIndex(pd.Index):
+class TermIndex(pd.Index):
     def get_loc(self, key: Any) -> Any:
         return super().get_loc(known_as(key, self.tolist()))
 
@@ -50,8 +40,8 @@ class _TermIndex(pd.Index):
 def term_index(names: Sequence[str]) -> pd.Index:
     """An index for coefficients, which looks names up with `known_as`."""
     index = pd.Index(list(names))
-    if any(re.search(r"\d\]", name) for name in names):
-        index.__class__ = _TermIndex  # pandas' constructor always gives its own class
+    if any(map(_WHOLE_LEVEL.search, names)):
+        index.__class__ = TermIndex  # pandas' constructor always gives its own class
     return index
 
 

@@ -70,12 +70,10 @@ class Origin:
         """Whole numbers pick by position, but may have been meant as a mask or as labels."""
         picks = np.asarray(rows)
         is_whole_column = picks.size in (n, n if self.counts is None else len(self.counts))
-        # Among two or three rows, positions are often all 0 or 1 by chance.
-        least = 4 if labels_of(rows) is None else 3
-        if is_whole_column and picks.size >= least and picks.min() >= 0 and picks.max() <= 1:
+        if is_whole_column and _has_two_codes(rows, picks):
             warn(
-                "These 0s and 1s are read as positions, which gives copies of the first two rows. "
-                "For a mask, write a comparison, as in sample[column == 1]."
+                "These numbers are read as positions, which gives copies of two rows. For a mask, "
+                "write a comparison, as in sample[column == 1]."
             )
         elif self.labels is not None and isinstance(rows, sys.modules["pandas"].Index):
             labels = self.subject_labels
@@ -84,6 +82,13 @@ class Origin:
                     "This index is read as positions, which here are not the rows with those "
                     "labels. For those, write sample[frame.index.isin(labels)]."
                 )
+
+
+def _has_two_codes(rows: Any, picks: NDArray[Any]) -> bool:
+    """0/1, or in a Series also 1/2. Among very few rows, positions are often so by chance."""
+    if labels_of(rows) is None:
+        return picks.size > 3 and picks.min() >= 0 and picks.max() <= 1
+    return picks.size > 2 and picks.min() >= 0 and picks.max() <= min(2, picks.min() + 1)
 
 
 def repeated(values: Any, counts: NDArray[np.int64] | None) -> Any:
@@ -105,4 +110,17 @@ def warn_if_reordered(values: Any, name: str, labels: Any, other: str = "the sam
             f"{name} has the rows of {other} in another order, and they are paired by position. If "
             "the table was sorted in between, take both from the sorted table. If you mean to "
             "shuffle, pass .to_numpy()."
+        )
+
+
+def warn_if_tallied(tally: Any, name: str, values: Any) -> None:
+    """value_counts() labels each count by its value, and puts the commonest first."""
+    labels = labels_of(tally)
+    if labels is None or labels_of(values) is not None:
+        return
+    is_unlabelled = list(labels) == list(range(len(labels)))
+    if not is_unlabelled and set(labels) == set(values) and list(labels) != list(values):
+        warn(
+            f"'{name}' is labelled by the values, but in another order, and they are paired by "
+            f"position. Put it in their order with .reindex(values)."
         )

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from lecturekit.data import columns, dates, frames
 from lecturekit.data.columns import Flags, Floats
 from lecturekit.data.notation import parse_observations, write_observation
-from lecturekit.data.pairing import Origin, repeated
+from lecturekit.data.pairing import Origin, repeated, warn_if_tallied
 from lecturekit.data.ties import group_starts, tied
 from lecturekit.errors import DataError
 from lecturekit.results.tables import counted
@@ -78,6 +78,7 @@ class Sample:
             ]:
                 columns.refuse_rows(bad, names[0], given[0], complaint)
         if count is not None:
+            warn_if_tallied(given[2], names[2], given[0])
             left, right = np.repeat(left, count), np.repeat(right, count)
         return cls._of(left, right, Origin.of(given, count))
 
@@ -294,6 +295,10 @@ class Sample:
         """For masks and positions that the library made, which need no checks."""
         origin = self._origin.of_subjects(subjects)
         return self._of(self._left[subjects], self._right[subjects], origin)
+
+    def _ungrouped(self) -> "Sample":
+        """The same subjects, for columns that the library has already repeated by the counts."""
+        return self._take(slice(None))
 
     def _per_subject(self, values: Any, name: str) -> Any:
         """A column or a table that goes with this sample, with a row for each subject."""

@@ -89,7 +89,7 @@ class ImputedMean(Result):
         def refitted(sample: Sample, rows: Floats) -> float:
             return imputed_mean(sample, rows, max_steps=self._max_steps).estimate
 
-        data = self.regression.sample, self.regression._design.matrix
+        data = self.regression.sample._ungrouped(), self.regression._design.matrix
         return bootstrap(
             refitted, *data, runs=runs, seed=seed, workers=workers
         )._sd_unless_many_failed()

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from lecturekit.data import columns
 from lecturekit.data.columns import Floats
+from lecturekit.data.pairing import warn_if_tallied
 from lecturekit.data.ties import group_starts, just_above, just_below
 from lecturekit.errors import DataError
 from lecturekit.models.law import Law
@@ -66,6 +67,7 @@ class Discrete(OnPoints):
         points = columns.finite_numbers(values, "values")
         mass = columns.finite_numbers(probabilities, "probabilities")
         columns.require_same_rows({"values": values, "probabilities": probabilities})
+        warn_if_tallied(probabilities, "probabilities", values)
         columns.refuse_rows(mass < 0, "probabilities", probabilities, "it cannot be negative.")
         if abs(mass.sum() - 1) > 1e-9:
             raise DataError(f"The probabilities add up to {mass.sum():.10g}, not to 1.")

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lecturekit.data.columns import Floats, labels_of, plain, points
-from lecturekit.data.names import ByName, known_as, null_hypothesis
+from lecturekit.data.names import ByName, null_hypothesis
 from lecturekit.data.pairing import warn_if_reordered
 from lecturekit.data.sample import Sample
 from lecturekit.errors import DataError, NoEstimateError, require_option
@@ -17,6 +17,7 @@ from lecturekit.models.law import Law
 from lecturekit.results.confidence_limits import critical_value, survival_limits
 from lecturekit.results.inference import TESTS, Estimate, Significance, chi_square_test
 from lecturekit.results.tables import Result, Unchanging, counted
+from lecturekit.results.term_names import known_as
 
 # The delta method differentiates numerically, with this step in standard errors.
 STEP = 1e-4

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from lecturekit.data.columns import Floats
-from lecturekit.data.names import known_as
 from lecturekit.errors import DataError, require_option
 from lecturekit.plot.style import axes_or_new, literal
+from lecturekit.results.term_names import known_as
 
 MOST_BREAKPOINTS_DRAWN = 80
 MOST_BREAKPOINTS_TRIED = 3000

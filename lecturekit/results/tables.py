@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from lecturekit.errors import SPELT_OUT, printable
+from lecturekit.results.term_names import known_as
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,6 +55,7 @@ class Table:
         self._times = set(times)
 
     def __getitem__(self, name: str) -> list[Any]:
+        name = known_as(name, self._columns)
         if name not in self._columns:
             raise KeyError(f"No column {name!r}. The columns are {list(self._columns)}.")
         return list(self._columns[name])

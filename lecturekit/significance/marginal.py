@@ -30,7 +30,7 @@ def marginal_distribution_test(
     """
     groups = groups_of(sample, group, "marginal_distribution_test")
     sample._require_right_censored("marginal_distribution_test")
-    sample, z = sample._take(slice(None)), groups.index.astype(float)  # a row for each subject
+    sample, z = sample._ungrouped(), groups.index.astype(float)
     null = cox(sample, z)
 
     def experiment(rng: np.random.Generator) -> float:

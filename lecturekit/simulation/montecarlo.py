@@ -10,9 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from lecturekit.data.columns import Floats, plain, read_only, require_same_rows, whole_number
+from lecturekit.data.columns import (
+    Floats,
+    labels_of,
+    plain,
+    read_only,
+    require_same_rows,
+    whole_number,
+)
 from lecturekit.data.sample import Sample
-from lecturekit.errors import DataError, NoEstimateError
+from lecturekit.errors import DataError, NoEstimateError, warn
 from lecturekit.results.tables import Result, Table, counted
 
 Experiment = Callable[[np.random.Generator], Any]
@@ -122,6 +129,7 @@ def _gather(outcomes: list[Any]) -> "Replications":
         raise errors[0]
     if bugs := [error for error in errors if not isinstance(error, NoEstimateError)]:
         warnings.warn(f"{counted(len(bugs), 'run')} failed, first with {bugs[0]!r}", stacklevel=3)
+    _warn_if_labels_change(results)
     failures = Counter(f"{type(error).__name__}: {error}" for error in errors)
     names = tuple(results[0]) if isinstance(results[0], Mapping) else ()
     try:
@@ -138,6 +146,18 @@ def _gather(outcomes: list[Any]) -> "Replications":
             "an array, or a dict whose entries are all of one shape."
         ) from None
     return Replications(read_only(values), len(outcomes), names, tuple(failures.most_common()))
+
+
+def _warn_if_labels_change(results: list[Any]) -> None:
+    """As those of coefficients do, when a resample lacks a level."""
+    first = labels_of(results[0])
+    if first is None or first.inferred_type not in ("string", "categorical"):
+        return
+    if not all(first.equals(labels_of(result)) for result in results):
+        warn(
+            "The runs return values under different labels, which are gathered by position. Give "
+            "them one order, with .reindex() or .sort_index()."
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -139,3 +139,37 @@ def test_a_duration_or_a_date_is_never_taken_for_a_number(duration):
     ]:
         with pytest.raises(lk.DataError, match="dates or durations"):
             call(duration)
+
+
+def test_ones_and_twos_in_a_column_are_positions_with_a_warning():
+    with pytest.warns(lk.DataWarning, match="column == 1"):
+        assert set(SAMPLE[TABLE.trt + 1].left) == {3, 4}
+    assert len(SAMPLE[TABLE.age.argsort()]) == 12
+
+
+def test_a_tally_in_another_order_than_its_values_gets_a_warning():
+    tally = pd.Series([5, 9, 9, 9]).value_counts()
+    assert lk.laws.Discrete(tally.index, tally / 4).pdf(9) == pytest.approx(0.75)
+    with pytest.warns(lk.DataWarning, match="reindex"):
+        assert lk.laws.Discrete([5, 9], tally / 4).pdf(9) == pytest.approx(0.25)
+    with pytest.warns(lk.DataWarning, match="reindex"):
+        assert str(lk.Sample.right_censored([5, 9], [1, 1], count=tally)) == "5, 5, 5, 9"
+
+
+def test_runs_whose_labels_change_get_a_warning():
+    arm = pd.Series(list("ab") * 20)
+    with pytest.warns(lk.DataWarning, match="different labels"):
+        assert lk.bootstrap(pd.Series.value_counts, arm, runs=20, seed=1).values[:, 0].min() >= 20
+    assert lk.bootstrap(lambda x: x.value_counts().sort_index(), arm, runs=20, seed=1).runs == 20
+
+
+def test_the_library_s_own_columns_give_no_warning_where_both_lengths_fit():
+    table = TABLE.assign(n=[2, 0] + [1] * 10)
+    sample = lk.Sample.from_frame(table, "t", "event", count="n")
+    long = table.loc[table.index.repeat(table.n)]
+    for name in TAKERS:
+        assert TAKERS[name](sample, long.trt) == TAKERS[name](sample[:], long.trt)
+    assert lk.imputed_mean(sample, long.age).bootstrap_se(5, seed=1) > 0
+    assert (
+        lk.buckley_james(sample, long.age).standard_errors("bootstrap", runs=5, seed=1).item() > 0
+    )

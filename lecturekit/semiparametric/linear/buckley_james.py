@@ -174,7 +174,7 @@ class BuckleyJames(IteratedFit):
             )._slopes
 
         return bootstrap(
-            slopes, self.sample, self._design.matrix, runs=runs, seed=seed
+            slopes, self.sample._ungrouped(), self._design.matrix, runs=runs, seed=seed
         )._sd_unless_many_failed()
 
     def steps(self) -> Steps:

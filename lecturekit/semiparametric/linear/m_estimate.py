@@ -41,7 +41,7 @@ def m_estimate(
     """
     line = Line(sample, z, "m_estimate", MOST_ROWS)
     b = float(
-        buckley_james(sample, line.z).coef.iloc[1]
+        buckley_james(sample._ungrouped(), line.z).coef.iloc[1]
         if start is None
         else finite_numbers([start], "start")[0]
     )
