@@ -13,9 +13,7 @@ from lecturekit.errors import DataError
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-DROP_ADVICE = (
-    "Correct it, or remove such rows before you make the sample: frame = frame.dropna(subset=[…])."
-)
+DROP_ADVICE = "Correct it, or remove the row, as frame = frame.dropna(subset=[…]) does."
 
 
 def labels_of(values: object) -> Any:

@@ -17,6 +17,8 @@ FEWEST_IDS = 10
 
 def categories(column: Any, name: str) -> pd.Categorical:
     """The labels that occur, in sorted order or in a Categorical's own."""
+    if isinstance(column, np.ndarray) and not column.dtype.isnative:
+        column = column.astype(object)  # pandas takes only this machine's order of bytes
     coded = pd.Categorical(column)
     columns.refuse_rows(coded.codes < 0, name, column, f"that is missing. {columns.DROP_ADVICE}")
     return coded.remove_unused_categories() if _is_categorical(column) else coded
@@ -43,7 +45,10 @@ def checked(column: Any, name: str, levels: pd.CategoricalDtype | None) -> Any:
     """Finite numbers, or a Categorical with these levels."""
     if levels is None:
         return columns.finite_numbers(column, name)
-    found, distinct = pd.factorize(np.asarray(column, dtype=object))
+    try:
+        found, distinct = pd.factorize(np.asarray(column, dtype=object))
+    except (TypeError, ValueError):
+        raise DataError(f"{name!r} must have one label in each row, but it is nested.") from None
     columns.refuse_rows(found < 0, name, column, f"that is missing. {columns.DROP_ADVICE}")
     # By value, so that 2.0 is the level 2; and by spelling, so that "2" is.
     place = {key: k for k, level in enumerate(levels.categories) for key in (str(level), level)}
@@ -60,9 +65,11 @@ def refuse_unseen(unseen: columns.Flags, name: str, values: Any, levels: Iterabl
 
 
 def plain_level(level: Any) -> Any:
-    """190 for 190.0, and no numpy type around it."""
-    level = level.item() if isinstance(level, np.number | np.bool_ | np.str_) else level
-    return int(level) if isinstance(level, float) and level.is_integer() else level
+    """A level as a message shows it: 190 for 190.0, and no numpy or pandas type around it."""
+    level = level.item() if isinstance(level, np.number | np.bool_) else level
+    if isinstance(level, float) and level.is_integer():
+        return int(level)
+    return level if isinstance(level, int | float) else str(level)
 
 
 def require_few_levels(name: str, count: int, n: int) -> None:

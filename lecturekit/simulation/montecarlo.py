@@ -78,7 +78,7 @@ def bootstrap(
         raise DataError(
             "Give a function and then its data, as in bootstrap(median, sample, seed=1)."
         )
-    parts = [d if isinstance(d, Sample) or hasattr(d, "take") else np.asarray(d) for d in data]
+    parts = [d if _has_own_rows(d) else np.asarray(d) for d in data]
     if any(getattr(part, "ndim", 1) == 0 or len(part) == 0 for part in parts):
         raise DataError("The data must be Samples, arrays, Series or DataFrames, and not empty.")
     if sample := next((part for part in parts if isinstance(part, Sample)), None):
@@ -94,6 +94,11 @@ def bootstrap(
         return statistic(*(_rows_of(part, rows) for part in parts))
 
     return replicate(experiment, runs, seed=seed, workers=workers, progress=progress)
+
+
+def _has_own_rows(data: Any) -> bool:
+    """As an array, a table would lose its labels and a Categorical the order of its levels."""
+    return isinstance(data, Sample) or hasattr(data, "iloc") or hasattr(data, "categories")
 
 
 def _rows_of(data: Any, rows: np.ndarray) -> Any:

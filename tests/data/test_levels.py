@@ -97,3 +97,13 @@ def test_buckley_james_keeps_its_answer_for_a_level_with_no_events_but_warns():
     with pytest.warns(lk.DataWarning, match="no events where 'z' is 'late'"):
         fit = lk.buckley_james(SAMPLE, site)
     assert_allclose(fit.coef, lk.buckley_james(SAMPLE, site == "other").coef)
+
+
+def test_labels_in_unusual_containers():
+    expected = lk.logrank(SAMPLE, TABLE.k).statistic
+    assert lk.logrank(SAMPLE, TABLE.k.to_numpy().astype(">i4")).statistic == expected
+    fit = lk.cox(SAMPLE, pd.cut(TABLE.age, [0, 55, 99]))
+    with pytest.raises(lk.DataError, match=r"only the levels '\(0, 55\]', '\(55, 99\]'"):
+        fit.sf(8, 50)
+    with pytest.raises(lk.DataError, match="nested"):
+        fit.sf(8, {"age": [["(0, 55]"]]})
