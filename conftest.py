@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
@@ -9,6 +10,9 @@ import pytest
 os.environ["TQDM_DISABLE"] = "1"
 # Tests already use every core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# The search for doctests imports each module, and Windows lacks what this one imports.
+collect_ignore = ["lecturekit/classroom/running/server.py"] if sys.platform == "win32" else []
 
 KERNEL_SETTINGS = """
 import gc
