@@ -9,32 +9,55 @@ from pathlib import Path
 import pytest
 from authoring import ROOT
 from jupyterlab_driver import browser_page, follow_link, lab, notebook_in_front, run_all, run_cell
+from small_class import contents
 
 pytestmark = pytest.mark.slow
+INSTALL = ["-m", "pip", "install", "-q", "--no-compile"]
 
 
 def run(*command, cwd=None):
     subprocess.run([str(part) for part in command], cwd=cwd, check=True)
 
 
-@pytest.fixture(params=["wheel", "git"])
-def installed(request, tmp_path):
+@pytest.fixture
+def project(tmp_path):
+    ignored = shutil.ignore_patterns(".*", "__pycache__", "my-course")
+    return shutil.copytree(ROOT, tmp_path / "project", ignore=ignored)
+
+
+@pytest.fixture
+def wheel(project, tmp_path):
+    run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, project)
+    (built,) = tmp_path.glob("*.whl")
+    return built
+
+
+@pytest.fixture
+def installed(project, wheel, tmp_path, monkeypatch):
     """The path of the `lecturekit` command in a new environment."""
-    copy = tmp_path / "project"
-    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "my-course"))
-    if request.param == "wheel":
-        run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, copy)
-        (source,) = tmp_path.glob("*.whl")
-    else:
-        git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-        for command in [["init", "-q"], ["add", "."], ["commit", "-qm", "Copy"]]:
-            run(*git, *command, cwd=copy)
-        source = f"git+{copy.as_uri()}"
     run(sys.executable, "-m", "venv", tmp_path / "env")
     scripts = tmp_path / "env" / Path(sys.executable).parent.name
-    run(scripts / "python", "-m", "pip", "install", "-q", "-c", ROOT / "constraints.txt", source)
-    shutil.rmtree(copy, ignore_errors=True)
+    # Compiling every module is half of pip's work. Python compiles the few that are used.
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    run(scripts / "python", *INSTALL, "-c", ROOT / "constraints.txt", wheel)
+    shutil.rmtree(project)
     return scripts / "lecturekit"
+
+
+def test_git_installs_the_same_files_as_the_wheel(project, wheel, tmp_path):
+    """The dependencies and the command are among them, so the test of the wheel covers both."""
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in [["init", "-q"], ["add", "."], ["commit", "-qm", "Copy"]]:
+        run(*git, *command, cwd=project)
+
+    def files_from(source, target):
+        run(sys.executable, *INSTALL, "--no-deps", "--target", target, source)
+        origin = ("direct_url.json", "RECORD")
+        return {path: data for path, data in contents(target).items() if path.name not in origin}
+
+    from_git = files_from(f"git+{project.as_uri()}", tmp_path / "from-git")
+    assert {"METADATA", "entry_points.txt", "0_start_here.ipynb"} <= {p.name for p in from_git}
+    assert from_git == files_from(wheel, tmp_path / "from-wheel")
 
 
 def drag_a_slider(notebook, expect):
