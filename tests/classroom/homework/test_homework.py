@@ -35,7 +35,7 @@ def original(tmp_path_factory):
 
 @pytest.fixture
 def hw(original, tmp_path):
-    return Path(shutil.copytree(original, tmp_path / "hw"))
+    return Path(shutil.copytree(original, tmp_path / "hw", copy_function=shutil.copyfile))
 
 
 def test_the_exercise_confirms_diagnoses_and_reminds():
@@ -172,7 +172,7 @@ def test_problems_as_json(capsys):
 
 
 def test_files_stored_in_format_1_still_work(tmp_path):
-    folder = Path(shutil.copytree(STORED, tmp_path / "hw"))
+    folder = Path(shutil.copytree(STORED, tmp_path / "hw", copy_function=shutil.copyfile))
     for kind, marks in [("solution", "5.5"), ("handout", "0")]:
         (folder / kind).mkdir()
         shutil.copy(folder / f"{kind}.json", folder / kind / "renamed.ipynb")

@@ -33,7 +33,7 @@ def graded_once(tmp_path_factory):
 
 @pytest.fixture
 def hw(graded_once, tmp_path):
-    return shutil.copytree(graded_once, tmp_path / "hw")
+    return shutil.copytree(graded_once, tmp_path / "hw", copy_function=shutil.copyfile)
 
 
 def test_the_page_has_each_answer_as_text_beside_the_rubric(hw):
