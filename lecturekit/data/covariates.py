@@ -120,10 +120,7 @@ class Design:
             eventful = set(factor[~sample.is_right_censored].unique())
             empty = [levels.plain_level(x) for x in factor.unique() if x not in eventful]
             if eventful and empty:
-                return (
-                    f"There are no events where {name!r} is {listed(empty)}. Merge such a level "
-                    "with another, or leave its subjects out. "
-                )
+                return f"There are no events where {name!r} is {listed(empty)}. "
         return ""
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from formulaic import Formula, ModelSpec
+from formulaic.errors import FormulaicError
 from formulaic.materializers import PandasMaterializer
 from formulaic.parser.types import Factor, Term
 from formulaic.transforms import TRANSFORMS
@@ -37,17 +38,17 @@ class FormulaCoding:
         self.order_written = [name for name in dict.fromkeys(used) if name in columns]
         with self._in_our_words():
             self._formula = Formula(python)
-            terms = _terms(python)
-            idle = [p for p, rest in spelling.without_each_power(python) if _terms(rest) == terms]
+            terms = _terms(self._formula)
         if "1" not in terms:
             raise DataError(
                 "Leave '- 1' and '0 +' out of the formula: the model supplies the intercept."
             )
-        if idle:
-            warn(
-                f"In the formula, {idle[0]!r} has no effect: it crosses a term with itself. "
-                "For a power, use I(), as in age + I(age**2)."
-            )
+        for power, rest in spelling.without_each_power(python):
+            if _has_terms(rest, terms):
+                warn(
+                    f"In the formula, {power!r} has no effect: it crosses a term with itself. "
+                    "For a power, use I(), as in age + I(age**2)."
+                )
 
     @contextmanager
     def _in_our_words(self) -> Iterator[None]:
@@ -195,5 +196,12 @@ def _is_python(factor: Factor) -> bool:
     return factor.eval_method is Factor.EvalMethod.PYTHON
 
 
-def _terms(formula: str) -> list[str]:
-    return [str(Term(term.factors)) for term in Formula(formula)]
+def _terms(formula: Formula) -> list[str]:
+    return [str(Term(term.factors)) for term in formula]
+
+
+def _has_terms(text: str, terms: list[str]) -> bool:
+    try:
+        return _terms(Formula(text)) == terms
+    except (FormulaicError, SyntaxError):  # as when **0 is cut from I(age**0.5)
+        return False

@@ -119,6 +119,8 @@ def test_a_level_left_off_the_list_is_noticed():
         ("~ log(my age)", {"log(my age)": 3.488798}),
         ("C(ph.ecog)", {"C(ph.ecog)[T.2]": 0.06046569, "C(ph.ecog)[T.3]": -0.5252506}),
         ("as.factor(k)", {"as.factor(k)[T.2]": 0.06046569, "as.factor(k)[T.3]": -0.5252506}),
+        ("I(age^0.5)", {"I(age ** 0.5)": 0.9322981}),
+        ("I(age**(1/2))", {"I(age ** (1 / 2))": 0.9322981}),
         ("sqrt(age)", {"sqrt(age)": 0.9322981}),
         ("age + I(age^2)", {"age": 0.05462366, "I(age ** 2)": 6.273356e-05}),
     ],

@@ -88,7 +88,7 @@ def test_an_id_in_a_small_table():
 )
 def test_a_level_with_no_events_is_named(name, labels, formula, named):
     site = np.where(TABLE.event, np.where(TABLE.trt, labels[1], labels[2]), labels[0])
-    with pytest.raises(lk.NoEstimateError, match=f"no events where {named}.*Merge"):
+    with pytest.raises(lk.NoEstimateError, match=f"no events where {named}.*[Mm]erge"):
         REGRESSIONS[name](SAMPLE, {"site": site}, formula=formula)
 
 

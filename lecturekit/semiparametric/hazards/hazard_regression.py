@@ -30,7 +30,10 @@ class HazardRegression(Result, Unchanging, ABC):
         self.sample = sample
         self._design = required_design(covariates, formula, sample)
         if cause := self._design.level_without_events(sample, only_labels=True):
-            raise NoEstimateError(f"{cause}As it is, there is no finite estimate.")
+            raise NoEstimateError(
+                f"{cause}So there is no finite estimate. Merge such a level with another, or "
+                "leave its subjects out."
+            )
         self._names = self._design.names
         self._centre, self._units, self._rows = self._standardised()
 

@@ -60,7 +60,7 @@ def buckley_james(
         raise DataError("Tail rules other than 'last' are for right-censored data.")
     design = required_design(covariates, formula, sample)
     if empty := design.level_without_events(sample, only_labels=True):
-        warn(f"{empty}The data bound its coefficient on one side only.")
+        warn(f"{empty}Such a level's effect has a bound on one side only. Merge it with another.")
     return _fit(sample, design, tail, start)
 
 
@@ -82,7 +82,7 @@ def least_squares_update(sample: Sample, rows: Floats, tail: str) -> Callable[[F
 
     def update(slopes: Floats) -> Floats:
         imputed = _imputed(sample, rows @ slopes, tail)
-        return projector @ (imputed - imputed.sum() / len(imputed))
+        return projector @ (imputed - imputed.mean())
 
     return update
 
