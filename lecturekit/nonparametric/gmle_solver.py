@@ -1,6 +1,7 @@
 """The masses that maximise ∏_i Σ_j δ_ij s_j."""
 
 import numpy as np
+from scipy.linalg import solve_banded
 from scipy.optimize import isotonic_regression
 
 from lecturekit.data.columns import Floats
@@ -10,6 +11,7 @@ from lecturekit.nonparametric.innermost import Runs
 LARGEST_GAP = 1e-8
 AIM = 1e-9
 MOST_ROUNDS = 20_000
+MANY_EXACT_TIMES = 50
 
 
 def maximising_masses(runs: Runs) -> tuple[Floats, str]:
@@ -54,6 +56,8 @@ def iterate(runs: Runs) -> Floats:
         if excess.max() <= AIM and np.minimum(mass, -excess).max() <= AIM:
             break
         mass = _convex_minorant_step(runs, mass * (1 + excess))
+        if len(runs.single) > MANY_EXACT_TIMES:
+            mass = _neighbour_step(runs, mass)
     for candidate in (np.where(mass > 10 * AIM, mass, 0), mass):
         candidate = candidate / candidate.sum()
         if runs.gradient(runs.probabilities(candidate)).max() - 1 <= LARGEST_GAP:
@@ -62,14 +66,39 @@ def iterate(runs: Runs) -> Floats:
 
 
 def _convex_minorant_step(runs: Runs, mass: Floats) -> Floats:
-    """Newton's step for F with a diagonal Hessian, made increasing, and halved until it gains."""
+    """Newton's step for F with a diagonal Hessian, made increasing."""
     probabilities = runs.probabilities(mass)
     starting, ending = runs.at_ends(runs.share / probabilities)
     slope = (ending - starting)[1:-1]
     curvature = np.add(*runs.at_ends(runs.share / probabilities**2))[1:-1]
     cdf = np.cumsum(mass)[:-1]
-    target = isotonic_regression(cdf + slope / curvature, weights=curvature).x.clip(0, 1)
-    move = np.concatenate([[0], target - cdf, [0]])
+    target = isotonic_regression(cdf + slope / curvature, weights=curvature).x
+    return _towards(runs, mass, probabilities, target)
+
+
+def _neighbour_step(runs: Runs, mass: Floats) -> Floats:
+    """Newton's step for F where it jumps, with three diagonals of the Hessian.
+
+    An exact time binds F just before it to F just after. Among wide intervals, a diagonal step
+    then moves a chain of them only one link at a time.
+    """
+    held = mass > 0
+    jumps_before = np.append(0, np.cumsum(held))
+    jumps = Runs(jumps_before[runs.first], jumps_before[runs.after], runs.share, jumps_before[-1])
+    probabilities = runs.probabilities(mass)
+    starting, ending = jumps.at_ends(runs.share / probabilities)
+    bend = runs.share / probabilities**2
+    curvature = np.add(*jumps.at_ends(bend))[1:-1]
+    link = np.bincount(jumps.first[jumps.single], bend[jumps.single], jumps.m)
+    step = solve_banded((1, 1), [-link[:-1], curvature, -link[1:]], (ending - starting)[1:-1])
+    cdf = isotonic_regression(np.cumsum(mass[held])[:-1] + step, weights=curvature).x
+    return _towards(runs, mass, probabilities, np.r_[0, cdf, 1][jumps_before[1:-1]])
+
+
+def _towards(runs: Runs, mass: Floats, probabilities: Floats, target: Floats) -> Floats:
+    """Move F to `target`, halving the move until it gains."""
+    target = target.clip(0, 1)
+    move = np.concatenate([[0], target - np.cumsum(mass)[:-1], [0]])
     change = (move[runs.after] - move[runs.first]) / probabilities
     promised = runs.share @ change
     for fraction in 0.5 ** np.arange(20):

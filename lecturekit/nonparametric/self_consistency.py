@@ -9,6 +9,7 @@ from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
+from tqdm import tqdm
 
 from lecturekit.data.columns import Floats, finite_numbers, read_only, whole_number
 from lecturekit.data.sample import Sample, require_sample
@@ -25,6 +26,9 @@ from lecturekit.nonparametric.interval_curve import LEVEL_SLACK, IntervalCurve
 from lecturekit.results.tables import Steps, Table, counted, show
 
 UPDATES_ON_PAPER = 2
+USUAL_STEPS = 100_000
+LARGE_SAMPLE, STEPS_IF_LARGE = 50_000, 1000
+ROWS_WORTH_A_PROGRESS_BAR = 5000
 
 
 def self_consistent(
@@ -32,7 +36,7 @@ def self_consistent(
     start: ArrayLike | None = None,
     *,
     tolerance: float = LARGEST_GAP,
-    max_steps: int = 100_000,
+    max_steps: int | None = None,
 ) -> "SelfConsistent":
     """Repeat s_j ← (1/n) Σ_i δ_ij s_j / Σ_k δ_ik s_k, from equal masses or `start` (lesson 4.4).
 
@@ -40,21 +44,36 @@ def self_consistent(
     of itself, or else after `max_steps`. A mass that starts at 0 stays there, so the limit need not
     be the GMLE: see `converged` and `is_gmle`. To compute the GMLE, `gmle` is far quicker.
 
+    `max_steps` is 100,000 unless given. But a sample of over 50,000 rows is then refused if 1,000
+    steps do not settle it. A long run shows its progress.
+
     >>> six = Sample.parse("(1, 5], (1, 5], (3, 7], (3, 7], 3-, 5+")
     >>> self_consistent(six).is_gmle, self_consistent(six, start=[0.9, 0, 0.1]).is_gmle
     (True, False)
     """
     require_sample(sample, "self_consistent")
+    limited = max_steps is None and len(sample) > LARGE_SAMPLE
+    if max_steps is None:
+        max_steps = STEPS_IF_LARGE if limited else USUAL_STEPS
     whole_number(max_steps, "max_steps", least=0)
     if not isinstance(tolerance, Real) or not 0 <= tolerance < 1:
         raise DataError(f"tolerance must be at least 0 and below 1; got {tolerance!r}.")
     innermost = innermost_intervals(sample)
     first = _checked_start(innermost, start)
-    for count, (mass, gradient) in enumerate(_iterates(innermost._runs, first)):
+    quiet = limited or len(sample) < ROWS_WORTH_A_PROGRESS_BAR
+    iterates = _iterates(innermost._runs, first)
+    progress = tqdm(iterates, total=max_steps, unit="step", delay=2, leave=False, disable=quiet)
+    for count, (mass, gradient) in enumerate(progress):
         growth = (gradient - 1) * (mass != 0)
         converged = bool(growth.max() <= tolerance and np.abs(mass * growth).max() <= tolerance)
         if converged or count == max_steps:
             break
+    if limited and not converged:
+        raise DataError(
+            f"With over {LARGE_SAMPLE:,} rows, self_consistent stops after {STEPS_IF_LARGE:,} "
+            "steps, and it has not converged. lk.gmle(sample) finds the GMLE at once. To go on "
+            "with this algorithm, which may take minutes, give max_steps."
+        )
     return SelfConsistent(innermost, read_only(mass), first, count, converged)
 
 

@@ -10,7 +10,7 @@ import subprocess
 import sys
 from operator import attrgetter
 
-from jobs import JOBS
+from jobs import JOBS, mixed_case
 from measuring import has_r, in_python, in_r
 
 
@@ -48,8 +48,8 @@ def compare(name, job, n, target, details):
         f"{n:,}",
         milliseconds(ours),
         f"{milliseconds(best)} ({rival})",
-        f"{speed:.2f}" if speed >= target else f"**{speed:.2f}**",
-        target,
+        f"{speed:.2f}" if speed >= (target or 0) else f"**{speed:.2f}**",
+        target or "",
         f"{slow.seconds / ours.seconds:.0f}" if slow else "",
         f"{ours.megabytes:.0f} / {best.megabytes:.0f}",
         f"{abs(best.answer - ours.answer):.0e}",
@@ -69,6 +69,13 @@ def import_seconds(module):
     return min(times)
 
 
+def gmle_by_share_exact():
+    call = JOBS["GMLE, mixed case"].calls["lecturekit"]
+    for share in [0, 0.001, 0.003, 0.01, 0.03, 0.3]:
+        measured = in_python(call, mixed_case(10**5, share), mixed_case(60))
+        yield f"GMLE, 100,000 rows, {share:.1%} exact: {milliseconds(measured)} ms"
+
+
 def main():
     details, growth = [], []
     titles = ["Job", "n", "Ours, ms", "Fastest peer, ms", "Speed", "Target", "Over lifelines"]
@@ -85,7 +92,7 @@ def main():
                 f"memory {tenth.megabytes:.1f} to {whole.megabytes:.1f} MB"
             )
     imports = [f"import {m}: {1000 * import_seconds(m):.0f} ms" for m in ["lecturekit", "numpy"]]
-    print("", *growth, *imports, "", *details, sep="\n")
+    print("", *growth, *gmle_by_share_exact(), *imports, "", *details, sep="\n")
 
 
 if __name__ == "__main__":

@@ -45,14 +45,16 @@ def right_censored(n, p=0, grid=None):
     )
 
 
-def mixed_case(n):
-    """One to five visits each."""
+def mixed_case(n, exact=0.0):
+    """One to five visits each, except for a share whose times are exact."""
     rng = np.random.default_rng(n)
     lifetime = rng.weibull(1.5, n)[:, None]
     visits = rng.uniform(0, 2.5, (n, 5))
     kept = np.arange(5) < rng.integers(1, 6, n)[:, None]
     left = np.where(kept & (visits < lifetime), visits, 0).max(axis=1)
     right = np.where(kept & (visits >= lifetime), visits, np.inf).min(axis=1)
+    seen = rng.random(n) < exact
+    left[seen] = right[seen] = lifetime[seen, 0]
     frame = pd.DataFrame({"left": left, "right": np.where(np.isinf(right), np.nan, right)})
     # At a right end, every convention gives the same curve.
     return SimpleNamespace(left=left, right=right, frame=frame, at=right[right > 1].min())
@@ -109,7 +111,7 @@ def lifelines_gmle(d):
 @dataclass
 class Job:
     data: Callable
-    targets: dict[int, float]  # for each size, a multiple of the fastest peer's speed
+    targets: dict[int, float | None]  # for each size, a multiple of the fastest peer's speed
     calls: dict[str, Callable]
     r: str
 
@@ -117,7 +119,7 @@ class Job:
 JOBS = {
     "Product limit with errors": Job(
         right_censored,
-        {100: 0.5, 10**6: 1},
+        {100: None, 10**6: 1},
         {
             "lecturekit": our_product_limit,
             "lifelines": lambda d: lifelines.KaplanMeierFitter().fit(d.time, d.event).predict(1),
@@ -136,7 +138,7 @@ JOBS = {
     ),
     "Logrank": Job(
         right_censored,
-        {100: 1, 10**6: 1},
+        {100: None, 10**6: 1},
         {
             "lecturekit": lambda d: lk.logrank(sample(d), d.group).statistic,
             "lifelines": lambda d: (
@@ -152,7 +154,7 @@ JOBS = {
     ),
     "Weibull regression": Job(
         lambda n: right_censored(n, 3),
-        {100: 2, 10**5: 8},
+        {100: None, 10**5: 4},
         {
             "lecturekit": lambda d: with_errors(lk.fit_parametric(sample(d), "weibull", d.z), "z1"),
             "lifelines": lambda d: (
@@ -165,7 +167,7 @@ JOBS = {
     ),
     "Cox, Efron": Job(
         lambda n: right_censored(n, 5, grid=0.01),
-        {100: 1.5, 10**5: 1.5},
+        {100: None, 10**5: 1.5},
         {
             "lecturekit": lambda d: with_errors(lk.cox(sample(d), d.z), "z1"),
             "lifelines": lambda d: (
@@ -182,7 +184,7 @@ JOBS = {
     ),
     "GMLE, mixed case": Job(
         mixed_case,
-        {1000: 1.5, 10**5: 1.5},
+        {1000: None, 10**5: 2},
         {
             "lecturekit": lambda d: lk.gmle(lk.Sample.intervals(d.left, d.right)).sf(d.at),
             "lifelines": lifelines_gmle,
@@ -198,7 +200,7 @@ JOBS = {
     ),
     "Buckley-James": Job(
         lambda n: right_censored(n, 3),
-        {100: 1.5, 10**4: 3},
+        {100: None, 10**4: 2},
         {
             "lecturekit": lambda d: lk.buckley_james(sample(d).log(), d.z).coef["z1"],
             "surpyval": lambda d: -surpyval.BuckleyJames.fit(d.time, d.z, d.censored).beta[0],

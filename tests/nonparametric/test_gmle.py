@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from oracle import floats, from_r
 
 import lecturekit as lk
+from lecturekit.nonparametric import gmle_solver
 from lecturekit.nonparametric.gmle_solver import iterate
 
 R = from_r("npsurv")["samples"]
@@ -173,3 +174,17 @@ def test_where_the_curve_is_not_determined():
     assert_allclose(high, [1, 1, 1 / 3, 1 / 3, 1 / 3])
     assert fit.quantile([0.5, 0.9]).tolist() == [2, INF]
     assert_allclose(fit.plotting_positions(), [[1.5], [1 / 3]])
+
+
+@pytest.mark.parametrize("exact", [0.003, 0.01, 0.1])
+def test_a_few_exact_times_among_intervals_take_few_rounds(exact, monkeypatch):
+    rng, n = np.random.default_rng(0), 30_000
+    lifetime, visit = rng.weibull(1.5, n), rng.uniform(0, 2, n)
+    seen, early = rng.random(n) < exact, lifetime <= visit
+    left, right = np.where(early, 0, visit), np.where(early, visit, INF)
+    sample = lk.Sample.intervals(np.where(seen, lifetime, left), np.where(seen, lifetime, right))
+    with monkeypatch.context() as two_steps_only:
+        two_steps_only.setattr(gmle_solver, "MANY_EXACT_TIMES", n)
+        slow = lk.gmle(sample)
+    monkeypatch.setattr(gmle_solver, "MOST_ROUNDS", 100)
+    assert_allclose(lk.gmle(sample).mass, slow.mass, atol=1e-6)

@@ -89,3 +89,13 @@ def test_three_atoms_solve_a_quadratic():
 def test_bad_starts(start, complaint):
     with pytest.raises(lk.DataError, match=complaint):
         lk.self_consistent(FIVE, start)
+
+
+def test_a_large_sample_has_a_limit_unless_steps_are_asked_for():
+    rng, n = np.random.default_rng(0), 50_001
+    lifetime = rng.exponential(size=n)
+    inspected = lk.censor.current_status(lifetime, rng.uniform(0, 3, n).round(2))
+    with pytest.raises(lk.DataError, match=r"50,000 rows.*lk\.gmle.*max_steps"):
+        lk.self_consistent(inspected)
+    assert lk.self_consistent(inspected, max_steps=1200).iterations == 1200
+    assert lk.self_consistent(lk.Sample.right_censored(lifetime, lifetime < 2)).is_gmle
