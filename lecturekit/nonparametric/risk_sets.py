@@ -94,11 +94,11 @@ class RiskSets:
     def rows_at(self, k: int) -> Counts:
         return np.flatnonzero((self.first <= k) & (k < self.after))
 
-    def during(self, start: int, stop: int) -> tuple[Counts, "RiskSets"]:
-        """The rows that are at risk at some start ≤ k < stop, and those risk sets alone."""
+    def during(self, start: int, stop: int, among: Flags) -> tuple[Counts, "RiskSets"]:
+        """The rows and risk sets for start ≤ k < stop, keeping failures and those `among`."""
         first, after = (k.clip(start, stop) - start for k in (self.first, self.after))
-        rows = np.flatnonzero(first < after)
         event = self.event & (self.after <= stop)
+        rows = np.flatnonzero((first < after) & (event | among))
         return rows, RiskSets(self.times[start:stop], event[rows], first[rows], after[rows])
 
     def _by_time(self, passed: Counts, v: np.ndarray | None = None) -> np.ndarray:

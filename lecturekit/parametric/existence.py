@@ -93,6 +93,7 @@ def _direction_free_for(moves: Floats) -> Floats | None:
 
     if not _full_rank(moves):
         return np.linalg.eigh(moves.T @ moves)[1][:, 0]
-    best = linprog(-moves.sum(axis=0), A_ub=-moves, b_ub=np.zeros(len(moves)), bounds=(-1, 1))
+    strict = {"primal_feasibility_tolerance": 1e-10}
+    best = linprog(-moves.sum(axis=0), -moves, np.zeros(len(moves)), bounds=(-1, 1), options=strict)
     gains = moves @ best.x if best.success else np.zeros(1)
     return best.x if gains.max() > 1e-7 and gains.min() > -1e-9 * gains.max() else None

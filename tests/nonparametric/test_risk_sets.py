@@ -28,7 +28,7 @@ def test_sums_agree_with_a_table_of_who_is_at_risk(seed, n, late, stratified):
     assert_allclose(sets.accumulate(h), h @ at_risk, atol=1e-12)
     for k in range(len(moments)):
         assert_array_equal(sets.rows_at(k), np.flatnonzero(at_risk[k]))
-        rows, window = sets.during(k // 2, k + 1)
+        rows, window = sets.during(k // 2, k + 1, among=np.ones(n, dtype=bool))
         assert_allclose(window.total(v[rows]), (at_risk @ v)[k // 2 : k + 1], atol=1e-12)
         assert_array_equal(window.events, sets.events[k // 2 : k + 1])
 

@@ -18,6 +18,7 @@ from lecturekit.nonparametric.risk_sets import RiskSets
 
 # A risk set that holds less than this share of all the risk would lose digits beside the others.
 SMALLEST_SHARE = 1e-8
+UNDERFLOW = -750  # exp of this is 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,11 +75,13 @@ def partial_likelihood(sets: RiskSets, z: Floats, beta: Floats, efron: bool) -> 
 
 def _in_halves(sets: RiskSets, z: Floats, beta: Floats, efron: bool) -> PartialLikelihood:
     """The likelihood is a product over time, so early and late times can each have an origin."""
-    m = len(sets.times)
+    m, predictor = len(sets.times), z @ beta
     parts, expected = [], np.zeros(len(z))
     for start, stop in [(0, m // 2), (m // 2, m)]:
         if start < stop:
-            rows, half = sets.during(start, stop)
+            throughout = predictor[(sets.first <= start) & (stop <= sets.after)]
+            felt = predictor >= throughout.max(initial=-np.inf) + UNDERFLOW
+            rows, half = sets.during(start, stop, among=felt)
             parts.append(partial_likelihood(half, z[rows], beta, efron))
             expected[rows] += parts[-1].expected
     return PartialLikelihood(

@@ -17,10 +17,15 @@ def separating_direction(sets: RiskSets, z: Floats, exact: bool) -> Floats | Non
     alone = np.where(margins.min(axis=0) >= 0, 1.0, 0.0) - (margins.max(axis=0) <= 0)
     if alone.any():
         return alone
-    # Only signs matter, so rescale until an outlier hides nothing.
+    # Only signs matter. So rescale until no outlier hides the rest, and no direction is narrow.
     margins = margins[margins.any(axis=1)]
-    margins /= typical_sizes(margins)
-    return free_direction(margins / np.abs(margins).max(axis=1, keepdims=True))
+    units = typical_sizes(margins)
+    margins = margins / units
+    margins /= np.linalg.norm(margins, axis=1, keepdims=True)
+    _, widths, axes = np.linalg.svd(margins, full_matrices=False)
+    stretch = axes.T * widths[0] / widths.clip(1e-8 * widths[0])
+    direction = free_direction(margins @ stretch)
+    return None if direction is None else stretch @ direction / units
 
 
 def _margins(sets: RiskSets, z: Floats) -> Floats:

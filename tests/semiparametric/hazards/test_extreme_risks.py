@@ -127,9 +127,11 @@ def test_exact_ties_have_a_limit():
         lk.cox(sample, np.arange(100_000) % 7, "exact")
 
 
-def test_two_covariates_that_separate_only_together_in_a_large_sample():
+@pytest.mark.parametrize("hidden", ["a group", "the time itself"])
+def test_two_covariates_that_separate_only_together_in_a_large_sample(hidden):
     rng = np.random.default_rng(0)
-    a, flag = rng.normal(size=20_000), rng.random(20_000) < 0.3
-    sample = lk.Sample.right_censored(rng.random(20_000) + flag, np.ones(20_000))
+    a, late = rng.normal(size=100_000), rng.random(100_000) < 0.3
+    time = rng.random(100_000) + late
+    sample = lk.Sample.right_censored(time, rng.random(100_000) < 0.7)
     with pytest.raises(lk.NoEstimateError, match=r"'a' goes to \+∞ and 'b' goes to −∞"):
-        lk.cox(sample, {"a": a, "b": a + flag})
+        lk.cox(sample, {"a": a, "b": a + (late if hidden == "a group" else time)})
