@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from lecturekit.data.columns import Floats, plain, points
+from lecturekit.data.names import term_index
 from lecturekit.data.sample import Sample
 from lecturekit.errors import DataError, NoEstimateError
 from lecturekit.models.law import Law
@@ -115,6 +116,10 @@ class RegressionFit(ParametricFit):
         named = dict(zip(self._names, coef, strict=True))
         return named | {"scale": scale} | self._model.parameters(coef[0], scale)
 
+    @property
+    def _terms_by_name(self) -> dict[str, list[str]]:
+        return self.likelihood._design.terms
+
     def _is_positive(self, name: str) -> bool:
         return name not in self._names and name != "mu"
 
@@ -181,7 +186,7 @@ class RegressionFit(ParametricFit):
     @property
     def coef(self) -> pd.Series:
         """β. In a log-time family, exp(β) multiplies the lifetime: positive means longer life."""
-        return pd.Series(self._coefficients(self._theta)[0], self._names)
+        return pd.Series(self._coefficients(self._theta)[0], term_index(self._names))
 
     @property
     def scale(self) -> float:
@@ -192,7 +197,7 @@ class RegressionFit(ParametricFit):
     def cov(self) -> pd.DataFrame:
         """The inverse observed information, for the coefficients and then "Log(scale)"."""
         names = self._names + ["Log(scale)"] * self.likelihood._has_scale
-        return pd.DataFrame(self._survreg_cov(), names, names)
+        return pd.DataFrame(self._survreg_cov(), term_index(names), term_index(names))
 
     def _survreg_cov(self) -> Floats:
         jacobian = self._survreg_jacobian()
@@ -201,7 +206,9 @@ class RegressionFit(ParametricFit):
     @property
     def se(self) -> pd.Series:
         """The standard errors of `coef`. For the scale, use estimate("scale")."""
-        return pd.Series(np.sqrt(self._survreg_cov().diagonal())[: len(self._names)], self._names)
+        return pd.Series(
+            np.sqrt(self._survreg_cov().diagonal())[: len(self._names)], self.coef.index
+        )
 
     @property
     def parameters(self) -> pd.Series:

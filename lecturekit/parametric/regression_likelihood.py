@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from lecturekit.data.columns import Floats, points
 from lecturekit.data.covariates import design
+from lecturekit.data.names import in_order
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.errors import DataError, NoEstimateError, require_option
 from lecturekit.models.location_scale import Standard, Terms
@@ -54,7 +55,7 @@ def regression_likelihood(
 class RegressionLikelihood:
     def __init__(self, sample: Sample, family: str, covariates: Any, formula: str | None) -> None:
         self._sample, self._family = sample, FAMILIES[family]
-        self._design = design(covariates, formula, len(sample))
+        self._design = design(covariates, formula, sample)
         self._has_scale = self._family.scale_name is not None
         self.names = ("Intercept", *self._design.names, *["scale"] * self._has_scale)
         ends = _log_times(sample, family) if self._family.logged else (sample.left, sample.right)
@@ -65,6 +66,8 @@ class RegressionLikelihood:
 
     def derivatives(self, theta: ArrayLike) -> tuple[float, Floats, Floats]:
         """The value, gradient and Hessian in (β, σ). The value is −inf where σ ≤ 0."""
+        if hasattr(theta, "keys") and set(theta.keys()) == set(self.names):
+            theta = in_order(theta, self.names, "theta")
         theta = np.atleast_1d(points(theta, "theta"))
         k = len(self.names)
         if theta.shape != (k,):

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from twelve_patients import SAMPLE, TABLE
+from twelve_patients import PREDICTORS, REGRESSIONS, SAMPLE, TABLE
 
 import lecturekit as lk
 
@@ -49,6 +49,28 @@ def test_a_start_is_read_by_its_labels():
 def test_a_test_of_a_whole_factor_is_r_s():
     found = lk.cox(SAMPLE, TABLE, formula="age + factor(k)").test("k")
     assert (found.statistic, found.df) == (pytest.approx(1.32695, abs=1e-5), 2)
+
+
+@pytest.mark.parametrize("name", PREDICTORS)
+def test_the_name_of_a_factor_tests_all_its_columns(name):
+    fit, without = (PREDICTORS[name](SAMPLE, TABLE[x]) for x in [["age", "arm"], ["age"]])
+    assert fit.test("arm").df == 2
+    assert fit.test("arm").statistic == pytest.approx(2 * (fit.loglik - without.loglik))
+
+
+@pytest.mark.parametrize("name", REGRESSIONS)
+def test_a_whole_level_is_found_with_or_without_its_decimal(name):
+    fit = REGRESSIONS[name](SAMPLE, TABLE, formula="C(k)")
+    fit = getattr(fit, "regression", fit)
+    for values in [fit.coef, fit.se, fit.cov.iloc[0]]:
+        assert values["C(k)[T.2.0]"] == values["C(k)[T.2]"]
+
+
+def test_a_likelihood_reads_its_parameters_by_their_labels():
+    loglik = lk.regression_likelihood(SAMPLE, "weibull", X.age)
+    named = {"scale": 0.5, "age": -0.03, "Intercept": 4}
+    assert loglik(named) == loglik(pd.Series(named)) == loglik([4, -0.03, 0.5])
+    assert loglik(pd.Series([4, -0.03, 0.5], ["Intercept", "age", 0])) == loglik(named)
 
 
 def test_levels_spelt_alike_are_kept_apart():

@@ -7,11 +7,8 @@ from twelve_patients import REGRESSIONS, SAMPLE, TABLE
 import lecturekit as lk
 
 TAKERS = {
-    **{
-        name: lambda s, x, fit=fit: fit(s, x).coef.tolist()
-        for name, fit in REGRESSIONS.items()
-        if name != "weibull"
-    },
+    **{name: lambda s, x, fit=fit: fit(s, x).coef.tolist() for name, fit in REGRESSIONS.items()},
+    "likelihood": lambda s, x: lk.regression_likelihood(s, "weibull", x)([2, 0.5, 1]),
     "miller": lambda s, x: lk.miller(s, x).estimate,
     "miller iteration": lambda s, x: lk.miller(s, x, method="iteration").coef.tolist(),
     "smle": lambda s, x: lk.smle(s, x).loglik,
