@@ -71,7 +71,7 @@ def _serve(control: socket.socket, megabytes: int, sandboxed: bool) -> None:
 def _preloaded_shell() -> kernel.Shell:
     for name in _PRELOADED:
         import_module(name)
-    for name in lecturekit.__all__:
+    for name in dir(lecturekit):
         getattr(lecturekit, name)
     shell = kernel.new_shell()
     kernel.answer(shell, {"run": _FIRST_FIGURE, "keep": True})
