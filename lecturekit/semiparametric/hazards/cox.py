@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lecturekit.data.columns import Flags, Floats, finite_numbers, plain, points
+from lecturekit.data.columns import Flags, Floats, plain, points
+from lecturekit.data.names import in_order
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.data.ties import just_above
 from lecturekit.errors import DataError, NoEstimateError, require_option
@@ -146,9 +147,7 @@ class CoxFit(HazardRegression):
 
     def partial_loglik(self, beta: ArrayLike) -> float:
         """The log partial likelihood at any coefficients."""
-        beta = finite_numbers(np.atleast_1d(beta), "beta")
-        if len(beta) != len(self._names):
-            raise DataError(f"beta must have a value for each of {self._names}.")
+        beta = in_order(beta, self._names, "beta")
         return float(self._likelihood(beta * self._units)[0].sum())
 
     @property
@@ -166,7 +165,7 @@ class CoxFit(HazardRegression):
         require_option("baseline", name, BASELINES)
         if name not in self._baselines:
             self._baselines[name] = Baseline(self._sets, self._rows, self._theta, name)
-        found, rows = self._baselines[name], self._rows_at(z)
+        found, rows = self._baselines[name], self._rows_at(z, t)
         passed = np.searchsorted(self.times, just_above(points(t)), side="right")
         if rows.ndim > 1 and passed.shape[-1:] not in [(), (1,), rows.shape[:1]]:
             raise DataError("Give one time for each row of z, or t[:, None] for every pair.")
@@ -229,21 +228,17 @@ class CoxFit(HazardRegression):
     def steps(self) -> Steps:
         """Each risk set with its factor of the partial likelihood, and Newton's iterates."""
         sets = self._sets
-        columns: dict[str, Any] = {
-            "time": sets.times,
-            "at risk": sets.at_risk,
-            "events": sets.events,
-        }
+        r, d = sets.at_risk, sets.events
+        columns: dict[str, Any] = {"time": sets.times, "at risk": r, "events": d}
         if len(self.sample) <= LARGEST_RISK_SET_LISTED:
-            failing = np.split(sets.failures, sets.events.cumsum()[:-1])
+            failing = np.split(sets.failures, d.cumsum()[:-1])
             at_risk = [sets.rows_at(k) for k in range(len(sets.times))]
             for name, lists in [("rows failing", failing), ("rows at risk", at_risk)]:
                 columns[name] = [" ".join(map(str, rows)) for rows in lists]
         for name, theta in [("factor at 0", 0 * self._theta), ("factor at estimate", self._theta)]:
             columns[name] = np.exp(self._likelihood(theta)[0])
-        search = replace(
-            self._search, names=tuple(self._names), path=self._search.path / self._units
-        )
+        path = self._search.path / self._units
+        search = replace(self._search, names=tuple(self._names), path=path)
         return Steps(Table("Risk sets", columns, times=["time"]), *search.steps())
 
     def _summary(self) -> Table:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lecturekit.data.columns import Flags, Floats, finite_numbers, plain, points
+from lecturekit.data.columns import Flags, Floats, plain, points
+from lecturekit.data.names import in_order
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.data.ties import just_above
 from lecturekit.errors import DataError, NoEstimateError, require_option
@@ -80,9 +81,8 @@ class CoxIntervalFit(HazardRegression):
 
     def _slope(self, theta: Floats) -> Floats:
         """At the best baseline, its own change adds nothing to the derivative."""
-        by_log_risk = self._likelihood.by_log_risk(
-            self._risks(self._rows, theta), self._solved(theta)[1]
-        )
+        risks = self._risks(self._rows, theta)
+        by_log_risk = self._likelihood.by_log_risk(risks, self._solved(theta)[1])
         riskiest = self._rows[(self._rows @ theta).argmax()] * (self.model == "discrete")
         return by_log_risk @ (self._rows - riskiest)
 
@@ -116,15 +116,11 @@ class CoxIntervalFit(HazardRegression):
     def _require_peak(self, theta: Floats, axes: Floats) -> None:
         top, outward = self._solved(theta)[0], axes @ (axes.T @ theta)
         directions = [*axes.T, *-axes.T, *[outward] * bool(np.abs(outward).max() > 1)]
+        spread = np.ptp(self._rows @ theta)
         for direction in directions:
             further = theta + direction / np.ptp(self._rows @ direction)
-            if (
-                np.ptp(self._rows @ theta) > 1.9 * WIDEST_SPREAD
-                or self._solved(further)[0] > top - 1e-7
-            ):
-                self._refuse_direction(
-                    direction if np.ptp(self._rows @ theta) < WIDEST_SPREAD else outward
-                )
+            if spread > 1.9 * WIDEST_SPREAD or self._solved(further)[0] > top - 1e-7:
+                self._refuse_direction(direction if spread < WIDEST_SPREAD else outward)
 
     def _information(self) -> Floats:
         """Second differences of the profile, with steps that lower it by about 1/2."""
@@ -145,9 +141,7 @@ class CoxIntervalFit(HazardRegression):
 
     def profile_loglik(self, beta: ArrayLike) -> float:
         """The log-likelihood at any coefficients, with the best baseline for them."""
-        beta = finite_numbers(np.atleast_1d(beta), "beta")
-        if len(beta) != len(self._names):
-            raise DataError(f"beta must have a value for each of {self._names}.")
+        beta = in_order(beta, self._names, "beta")
         return self._solved(beta * self._units)[0]
 
     def _survival_after(self, rows: Floats) -> Floats:
@@ -172,7 +166,7 @@ class CoxIntervalFit(HazardRegression):
 
     def sf(self, t: ArrayLike, z: Any = None) -> Any:
         """Ŝ(t | z), which drops at the right end of each innermost interval."""
-        curves = self._survival_after(self._rows_at(z))
+        curves = self._survival_after(self._rows_at(z, t))
         passed = np.searchsorted(self.intervals[:, 1], just_above(points(t)), side="right")
         if curves.ndim > 1 and passed.shape[-1:] not in [(), (1,), curves.shape[:1]]:
             raise DataError("Give one time for each row of z, or t[:, None] for every pair.")
@@ -181,9 +175,8 @@ class CoxIntervalFit(HazardRegression):
     def steps(self) -> Steps:
         """The innermost intervals, the incidence matrix and the baseline's masses."""
         innermost = self._pooled._innermost
-        return Steps(
-            *innermost.steps(), Table("Baseline", {"interval": innermost.labels, "mass": self.mass})
-        )
+        baseline = Table("Baseline", {"interval": innermost.labels, "mass": self.mass})
+        return Steps(*innermost.steps(), baseline)
 
     def _summary(self) -> Table:
         size = counted(len(self.sample), "observation")

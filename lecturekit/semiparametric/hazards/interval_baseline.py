@@ -56,6 +56,7 @@ class IntervalLikelihood:
         rate, by_height, _ = self._columns(risk, baseline, columns, self._terms(risk, baseline)[1])
         return (rate * by_height) @ baseline[columns]
 
+    @np.errstate(over="ignore", invalid="ignore")  # far from the estimate, this ends in a refusal
     def maximise(self, risk: Floats, baseline: Floats) -> tuple[float, Floats]:
         """Newton's method on the positive λ_j and the most promising of the zeros."""
         ceiling = NEARLY_ONE if self.discrete else np.inf
