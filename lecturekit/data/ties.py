@@ -29,10 +29,6 @@ def group_starts(ordered: NDArray[np.float64]) -> NDArray[np.intp]:
     return np.flatnonzero(is_new)
 
 
-def group_sizes(starts: NDArray[np.intp], total: int) -> NDArray[np.intp]:
-    return np.concatenate([starts[1:], [total]]) - starts
-
-
 def distinct(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """The smallest of each run of tied values, in order."""
     ordered = np.sort(values)

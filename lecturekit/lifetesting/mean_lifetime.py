@@ -8,22 +8,17 @@ import pandas as pd
 
 from lecturekit.data.columns import Floats, read_only, whole_number
 from lecturekit.data.covariates import required_design
-from lecturekit.data.sample import Sample, require_sample
+from lecturekit.data.sample import Sample
 from lecturekit.errors import NoEstimateError
 from lecturekit.nonparametric.product_limit import product_limit
 from lecturekit.results.tables import Result, Steps, Table, counted
 from lecturekit.semiparametric.linear.buckley_james import BuckleyJames, least_squares_update
 from lecturekit.semiparametric.linear.iteration import Orbit, weighted_slopes
+from lecturekit.semiparametric.linear.residual_curve import require_responses
 from lecturekit.simulation.montecarlo import bootstrap
 
 TOLERANCE = 1e-6
 AVERAGED = 12
-
-
-def _require_responses(sample: Sample, user: str) -> None:
-    require_sample(sample, user)
-    sample._require_right_censored(user)
-    sample._refuse(np.isinf(sample.left), f"{user} needs a finite response in every row.")
 
 
 def gill_mean(sample: Sample) -> float:
@@ -34,7 +29,7 @@ def gill_mean(sample: Sample) -> float:
     >>> round(gill_mean(Sample.parse("-1, 2+, 3, 5+")), 10)
     2.75
     """
-    _require_responses(sample, "gill_mean")
+    require_responses(sample, "gill_mean")
     fit = product_limit(sample, tail="last")
     return float(fit.times @ fit.mass)
 
@@ -50,7 +45,7 @@ def imputed_mean(
     >>> round(imputed_mean(Sample.parse("3, 4+, 1, 7"), [2, 1, 1, 2]).estimate, 4)
     4.0
     """
-    _require_responses(sample, "imputed_mean")
+    require_responses(sample, "imputed_mean")
     whole_number(max_steps, "max_steps")
     design = required_design(covariates, formula, sample)
     if not sample.is_exact.any():
@@ -90,9 +85,8 @@ class ImputedMean(Result):
             return imputed_mean(sample, rows, max_steps=self._max_steps).estimate
 
         data = self.regression.sample._ungrouped(), self.regression._design.matrix
-        return bootstrap(
-            refitted, *data, runs=runs, seed=seed, workers=workers
-        )._sd_unless_many_failed()
+        found = bootstrap(refitted, *data, runs=runs, seed=seed, workers=workers)
+        return found._sd_unless_many_failed()
 
     def steps(self) -> Steps:
         return self.regression.steps()

@@ -39,13 +39,8 @@ def second_round_mean(sample: Sample, a: float, m: int, censoring: Any = None) -
     """
     require_sample(sample, "second_round_mean")
     sample._require_right_censored("second_round_mean")
-    a, m, n, z, seen = (
-        _threshold(a),
-        whole_number(m, "m"),
-        len(sample),
-        sample.left,
-        sample.is_exact,
-    )
+    a, m = _threshold(a), whole_number(m, "m")
+    n, z, seen = len(sample), sample.left, sample.is_exact
     sample._refuse(z < 0, "second_round_mean needs lifetimes, which cannot be negative.")
     selected = seen & (just_above(z) >= a)
     if n < 2 or not selected.any():

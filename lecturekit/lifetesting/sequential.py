@@ -98,24 +98,19 @@ class SequentialMean(Result):
     def steps(self) -> Steps:
         columns: dict[str, Any] = {"k": range(1, len(self.times) + 1), "time": self.times}
         columns |= {"D": self.failures, "V": self.total_time, "D³": self.failures**3}
-        return Steps(
-            Table("Path", columns | {"(a/c) V": self._ratio * self.total_time}, times=["time"])
-        )
+        columns["(a/c) V"] = self._ratio * self.total_time
+        return Steps(Table("Path", columns, times=["time"]))
 
     def _summary(self) -> Table:
         columns: dict[str, Any] = {"exits": [len(self.times)], "failures": self.failures[-1:]}
         columns |= {"time on test": self.total_time[-1:], "estimate": [self.estimate]}
         if self.failures[-1]:
             columns["se"] = [self.se]
-        advice = (
-            f"Stop at exit {self.stop}, at time {show_time(self.times[-1])}."
-            if self.stop
-            else "Go on testing."
-        )
-        empty = (
-            "" if self.failures[-1] else " Nothing has failed: the estimate 0 is only a convention."
-        )
-        return Table("Sequential estimate of the mean", columns, advice + empty)
+        stopping = f"Stop at exit {self.stop}, at time {show_time(self.times[-1])}."
+        note = stopping if self.stop else "Go on testing."
+        if not self.failures[-1]:
+            note += " Nothing has failed: the estimate 0 is only a convention."
+        return Table("Sequential estimate of the mean", columns, note)
 
 
 def best_fixed_stop(
@@ -185,6 +180,5 @@ class FixedStop(Result):
 
     def _summary(self) -> Table:
         columns: dict[str, Any] = {"best exit": [self.k], "risk": [self.risk]}
-        return Table(
-            f"Best fixed stop for {counted(self.n, 'unit')}", columns, f"λ = {show(self.fraction)}."
-        )
+        title = f"Best fixed stop for {counted(self.n, 'unit')}"
+        return Table(title, columns, f"λ = {show(self.fraction)}.")

@@ -78,15 +78,9 @@ class CorrelationFit(Result):
         return float(np.abs(self.cdf(self._times) - self._positions).max())
 
     def steps(self) -> Steps:
-        columns = {
-            "time": self._times,
-            "position": self._positions,
-            "fitted": self.cdf(self._times),
-        }
-        columns |= {
-            "x": np.log(self._times - self.location),
-            "y": np.log(-np.log1p(-self._positions)),
-        }
+        t, p = self._times, self._positions
+        x, y = np.log(t - self.location), np.log(-np.log1p(-p))
+        columns = {"time": t, "position": p, "fitted": self.cdf(t), "x": x, "y": y}
         return Steps(Table("Probability plot", columns, times=["time"]))
 
     def _summary(self) -> Table:

@@ -84,8 +84,6 @@ class _FromScipy(Law):
         return super()._atoms()
 
     def __repr__(self) -> str:
-        settings = [
-            *map(str, self._frozen.args),
-            *(f"{k}={v}" for k, v in self._frozen.kwds.items()),
-        ]
+        named = [f"{name}={value}" for name, value in self._frozen.kwds.items()]
+        settings = [*map(str, self._frozen.args), *named]
         return f"scipy.stats.{self._frozen.dist.name}({', '.join(settings)})"

@@ -42,12 +42,8 @@ def working(fit: IntervalCurve) -> list[Table]:
             for k in range(m)
         }
         least = list(map(min, pooled))
-        table: dict[str, Any] = {
-            "from": times,
-            **columns,
-            "row min": least,
-            "F": accumulate(least, max),
-        }
+        greatest = accumulate(least, max)
+        table: dict[str, Any] = {"from": times, **columns, "row min": least, "F": greatest}
         note = "Each entry pools the inspections in its range. F is the largest row minimum so far."
         tables.append(Table("Max-min table", table, note, times=["from"]))
     return tables

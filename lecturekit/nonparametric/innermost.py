@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from lecturekit.data.columns import Floats, read_only
 from lecturekit.data.sample import Sample, require_sample
-from lecturekit.data.ties import group_sizes, group_starts
+from lecturekit.data.ties import group_starts
 from lecturekit.errors import DataError
 from lecturekit.results.tables import Result, Steps, Table, counted, show_time
 
@@ -44,7 +44,7 @@ def _distinct(ends: Floats) -> tuple[Floats, Indexes]:
     order = np.argsort(ends)
     starts = group_starts(ends[order])
     ranks = np.empty(len(ends), dtype=np.intp)
-    ranks[order] = np.repeat(np.arange(len(starts)), group_sizes(starts, len(ends)))
+    ranks[order] = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(ends)))
     return ends[order[starts]], ranks
 
 

@@ -102,11 +102,8 @@ class IntervalCurve(Result):
         """Intervals whose mass is 0, to eight places, are shown only in a short table."""
         shown = (np.abs(self.mass) > 1e-8) | (len(self.mass) <= 12)
         a, b = self.intervals[shown].T
-        columns = {
-            "interval": map(interval_label, a, b),
-            "mass": self.mass[shown],
-            "survival after": self.sf(b),
-        }
+        labels = map(interval_label, a, b)
+        columns = {"interval": labels, "mass": self.mass[shown], "survival after": self.sf(b)}
         if not shown.all():
             note += f" Not shown: {counted(int((~shown).sum()), 'innermost interval')} of mass 0."
         size = counted(len(self.sample), "observation")

@@ -14,7 +14,7 @@ from lecturekit.data.ties import distinct, just_above, just_below, tied
 from lecturekit.errors import DataError, NoEstimateError
 from lecturekit.nonparametric.hall_wellner import bridge_quantile
 from lecturekit.nonparametric.product_limit_steps import redistribution, risk_table
-from lecturekit.nonparametric.risk_sets import Counts, RiskSets
+from lecturekit.nonparametric.risk_sets import RiskSets
 from lecturekit.nonparametric.step_curve import StepCurve, survival_level
 from lecturekit.results.confidence_limits import critical_value, survival_limits
 from lecturekit.results.tables import Result, Steps, Table, counted, show_time
@@ -74,20 +74,13 @@ class ProductLimit(Result):
 
     @cached_property
     def _sets(self) -> RiskSets:
-        event = np.concatenate(
-            [np.ones_like(self._failed, bool), np.zeros_like(self._censored, bool)]
-        )
+        event = np.repeat([True, False], [len(self._failed), len(self._censored)])
         return RiskSets.of(self._time, event, censored_leave_first=self._censored_leave_first)
-
-    @property
-    def _event_rows(self) -> tuple[Floats, Counts, Counts]:
-        """a_k, d_k and r_k."""
-        return self._sets.times, self._sets.events, self._sets.at_risk
 
     @cached_property
     def _flat_curve(self) -> StepCurve:
-        a, d, r = self._event_rows
-        return StepCurve(a, ((r - d) / r).cumprod(), start=1.0)
+        d, r = self._sets.events, self._sets.at_risk
+        return StepCurve(self._sets.times, ((r - d) / r).cumprod(), start=1.0)
 
     @cached_property
     def _curve(self) -> StepCurve:
@@ -101,13 +94,13 @@ class ProductLimit(Result):
 
     @cached_property
     def _greenwood_terms(self) -> Floats:
-        _, d, r = self._event_rows
+        d, r = self._sets.events, self._sets.at_risk
         # Where r = d the curve falls to 0, and so does its estimated variance.
         return (r > d) * d / np.maximum(r * (r - d), 1)
 
     def _sum_to(self, t: ArrayLike, terms: Floats) -> Floats:
         """Σ terms[k] over the event times a_k ≤ t."""
-        return StepCurve(self._event_rows[0], terms.cumsum(), start=0.0)(points(t))
+        return StepCurve(self._sets.times, terms.cumsum(), start=0.0)(points(t))
 
     @property
     def times(self) -> Floats:
@@ -165,7 +158,7 @@ class ProductLimit(Result):
         it the limits say only that S does not rise.
         """
         critical_value(level)  # refuses an impossible level
-        usable = self._event_rows[0][self._greenwood_terms > 0]
+        usable = self._sets.times[self._greenwood_terms > 0]
         end = min(usable.max(initial=-np.inf), np.inf if until is None else points(until, "until"))
         t, n = points(t), len(self.sample)
         spread_at_end = float(n * self._sum_to(end, self._greenwood_terms))
@@ -211,12 +204,12 @@ class ProductLimit(Result):
 
     def nelson_aalen(self, t: ArrayLike) -> Any:
         """The Nelson-Aalen estimate of the cumulative hazard, Σ d_k / r_k over a_k ≤ t."""
-        _, d, r = self._event_rows
+        d, r = self._sets.events, self._sets.at_risk
         return plain(self._sum_to(t, d / r))
 
     def nelson_aalen_se(self, t: ArrayLike) -> Any:
         """Its standard error, √(Σ d_k / r_k²)."""
-        _, d, r = self._event_rows
+        d, r = self._sets.events, self._sets.at_risk
         return plain(np.sqrt(self._sum_to(t, d / r / r)))
 
     def censoring_curve(self) -> "ProductLimit":
@@ -235,9 +228,8 @@ class ProductLimit(Result):
                 f"steps() works in exact fractions, for at most {MOST_ROWS_FOR_STEPS:,} "
                 "observations. For this sample use to_frame()."
             )
-        return Steps(
-            risk_table(self._sets, self._tail_note()), redistribution(self._sets, self._time)
-        )
+        sets = self._sets
+        return Steps(risk_table(sets, self._tail_note()), redistribution(sets, self._time))
 
     def _tail_note(self) -> str:
         if self._flat_curve(np.array(np.inf)) == 0:
@@ -248,13 +240,10 @@ class ProductLimit(Result):
         return f"The mass left over is placed {where} {show_time(self.times[-1])}."
 
     def _summary(self) -> Table:
-        a, d, r = self._event_rows
+        a, d, r = self._sets.times, self._sets.events, self._sets.at_risk
         low, high = self.ci(a)
         title = f"{counted(len(self.sample), 'observation')}, {counted(int(d.sum()), 'event')}"
         columns = {"time": a, "at risk": r, "events": d, "survival": self.sf(a), "se": self.se(a)}
-        return Table(
-            f"Product-limit estimate: {title}",
-            columns | {"95% low": low, "95% high": high},
-            note=f"Limits are pointwise, on the log scale. {self._tail_note()}".strip(),
-            times=["time"],
-        )
+        columns |= {"95% low": low, "95% high": high}
+        note = f"Limits are pointwise, on the log scale. {self._tail_note()}".strip()
+        return Table(f"Product-limit estimate: {title}", columns, note, times=["time"])

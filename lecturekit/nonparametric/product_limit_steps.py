@@ -15,13 +15,8 @@ from lecturekit.results.tables import Table, show_time
 def risk_table(sets: RiskSets, note: str) -> Table:
     d, r = sets.events.tolist(), sets.at_risk.tolist()
     factors = [1 - Fraction(d_k, r_k) for d_k, r_k in zip(d, r, strict=True)]
-    columns = {
-        "time": sets.times.tolist(),
-        "at risk": r,
-        "events": d,
-        "factor": factors,
-        "survival": accumulate(factors, mul),
-    }
+    times, survival = sets.times.tolist(), accumulate(factors, mul)
+    columns = {"time": times, "at risk": r, "events": d, "factor": factors, "survival": survival}
     return Table("Risk table", columns, note, times=["time"])
 
 

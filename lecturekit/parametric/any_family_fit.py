@@ -67,10 +67,8 @@ def named_family(sample: Sample, family: str) -> tuple[Callable[..., Law], dict[
     require_both_sides(np.where(sample.left > 0, sample.left, -np.inf), sample.right)
     rate = np.isfinite(sample.right).sum() / np.maximum(sample.left, 0).sum()
     if family != "gompertz":
-        why = (
-            "a spike of hazard at 0 raises the likelihood without bound. Give it as (0, 0.5], say."
-        )
-        sample._refuse(sample.right == 0, why, NoEstimateError)
+        why = "a spike of hazard at 0 raises the likelihood without bound."
+        sample._refuse(sample.right == 0, f"{why} Give it as (0, 0.5], say.", NoEstimateError)
     if family == "pareto":
         return laws.Pareto, {"rho": Parameter(rate, "positive"), "alpha": Parameter(3, "positive")}
     ageing = {"rho1": Parameter(rate / 2, "positive"), "rho2": Parameter(0, unit=rate)}
@@ -147,9 +145,8 @@ class LawFit(ParametricFit):
             raise NoEstimateError("The likelihood is 0 under this null.")
         if free.any():
             names = [name for name in self._given if name not in null]
-            theta = whole(
-                numerical.maximise(lambda x: self._loglik(whole(x)), theta[free], names)[0]
-            )
+            best, _ = numerical.maximise(lambda x: self._loglik(whole(x)), theta[free], names)
+            theta = whole(best)
         return self._derivatives(theta)
 
     @property

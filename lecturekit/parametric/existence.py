@@ -14,16 +14,12 @@ ROWS_TRIED_FIRST = 200
 
 
 def require_both_sides(left: Floats, right: Floats, wanted: str = "MLE") -> None:
-    if not np.isfinite(right).any():
-        raise NoEstimateError(
-            "Every observation is right-censored, so the likelihood keeps rising as lifetimes "
-            f"are made longer. There is no {wanted}."
-        )
-    if not np.isfinite(left).any():
-        raise NoEstimateError(
-            "Every observation is left-censored, so the likelihood keeps rising as lifetimes "
-            f"are made shorter. There is no {wanted}."
-        )
+    for ends, side, change in [(right, "right", "longer"), (left, "left", "shorter")]:
+        if not np.isfinite(ends).any():
+            raise NoEstimateError(
+                f"Every observation is {side}-censored, so the likelihood keeps rising as "
+                f"lifetimes are made {change}. There is no {wanted}."
+            )
 
 
 def require_maximum(

@@ -155,14 +155,12 @@ class ParametricFit(Result, Unchanging, ABC):
     def _distance_from(self, null: dict[str, float]) -> tuple[Floats, Floats]:
         """How far the estimates are from the null, and the slopes of that distance."""
 
+        def apart(name: str, value: float) -> float:
+            return np.log(value / null[name]) if self._is_positive(name) else value - null[name]
+
         def distance(theta: Floats) -> Floats:
             named = self._named(theta)
-            return np.array(
-                [
-                    np.log(named[k] / v) if self._is_positive(k) else named[k] - v
-                    for k, v in null.items()
-                ]
-            )
+            return np.array([apart(name, named[name]) for name in null])
 
         slopes = self._slopes(distance)
         lengths = np.linalg.norm(slopes, axis=1, keepdims=True)

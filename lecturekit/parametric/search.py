@@ -99,9 +99,8 @@ def newton_raphson(
         path.append(theta)
         values.append(value)
         if value == -np.inf:
-            return ended(
-                False, f"Step {count} left the region where the likelihood is positive and finite."
-            )
+            region = "the region where the likelihood is positive and finite"
+            return ended(False, f"Step {count} left {region}.")
         if arrived:
             return ended(True, f"Converged in {counted(count, 'step')}.")
     return ended(False, f"Still moving after {counted(max_steps, 'step')}.")

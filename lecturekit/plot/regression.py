@@ -50,11 +50,8 @@ def criterion(fit: Any, span: tuple[float, float] | None = None, ax: Axes | None
     """
     if not hasattr(fit, "criterion"):
         raise DataError("criterion takes all_buckley_james, miller, m_estimate, smle or msmle.")
-    pieces = (
-        [(p.low, p.high) for p in fit.solutions]
-        if hasattr(fit, "solutions")
-        else [(fit.estimate,) * 2]
-    )
+    is_set = hasattr(fit, "solutions")
+    pieces = [(p.low, p.high) for p in fit.solutions] if is_set else [(fit.estimate,) * 2]
     breakpoints = getattr(fit, "breakpoints", np.zeros(0))
     low, high = _span(fit, pieces, breakpoints) if span is None else span
     if not low < high:
@@ -87,20 +84,11 @@ def _span(fit: Any, pieces: list[Any], breakpoints: Floats) -> tuple[float, floa
 
 
 def _mark(ax: Axes, pieces: list[tuple[float, float]]) -> None:
-    upright = ax.get_xaxis_transform()
     for low, high in pieces:
         if low < high:
             ax.axvspan(low, high, color="C1", alpha=0.15, linewidth=0)
-    ax.vlines(
-        np.unique(pieces),
-        0,
-        1,
-        "C1",
-        "--",
-        label="solutions",
-        transform=upright,
-        linewidth=1,
-        zorder=1,
-    )
+    upright: dict[str, Any] = {"ymin": 0, "ymax": 1, "transform": ax.get_xaxis_transform()}
+    look: dict[str, Any] = {"colors": "C1", "linestyles": "--", "linewidth": 1, "zorder": 1}
+    ax.vlines(np.unique(pieces), label="solutions", **upright, **look)
     if pieces:
         ax.legend()

@@ -45,9 +45,8 @@ def kolmogorov_test(
     rival = rival_of(sample, group, law, "kolmogorov_test")
     names = rival.names if isinstance(rival, Groups) else ("the sample", "the law")
     statistic, pvalue, note = _test(sample, rival, alternative, method, runs, seed)
-    return Significance(
-        "Kolmogorov test", statistic, None, pvalue, f"{direction_note(alternative, *names)} {note}"
-    )
+    note = f"{direction_note(alternative, *names)} {note}"
+    return Significance("Kolmogorov test", statistic, None, pvalue, note)
 
 
 def smirnov_test(
@@ -136,9 +135,8 @@ def _simulation(sample: Sample, law: Law, norm: str) -> Experiment:
         x = law.sample(len(sample), rng)
         if right_censored:
             # A law with mass at infinity is followed no further than the data were.
-            y = np.minimum(
-                censoring_times(sample, rng), np.where(np.isinf(x), sample.left.max(), np.inf)
-            )
+            limit = np.where(np.isinf(x), sample.left.max(), np.inf)
+            y = np.minimum(censoring_times(sample, rng), limit)
             return _from_law(censor.right(x, y), law, norm, True)
         return _from_law(censor.current_status(x, inspections), law, norm, False)
 

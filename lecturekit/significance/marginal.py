@@ -42,12 +42,9 @@ def marginal_distribution_test(
         return _distance(censor.right(x, y), z)
 
     observed = _distance(sample, z)
-    return Significance(
-        "Marginal-distribution test of proportional hazards",
-        observed,
-        None,
-        *resampled_pvalue(observed, experiment, runs, seed),
-    )
+    pvalue, note = resampled_pvalue(observed, experiment, runs, seed)
+    name = "Marginal-distribution test of proportional hazards"
+    return Significance(name, observed, None, pvalue, note)
 
 
 def _distance(sample: Sample, z: Floats) -> float:

@@ -83,10 +83,8 @@ def weighted_km_test(
         parts = [sample._take(rival.first), sample._take(~rival.first)]
     if tau is not None and points(tau, "tau").ndim:
         raise DataError("tau must be one time.")
-    end = min(
-        [part._finite_ends.max(initial=-np.inf) for part in parts]
-        + [np.inf if tau is None else tau]
-    )
+    ends = [part._finite_ends.max(initial=-np.inf) for part in parts]
+    end = min(*ends, np.inf if tau is None else tau)
     times = np.append(sample._finite_ends[sample._finite_ends < end], end)
     if not sample._is_right_censored_data:
         u, variance = _at_inspections(parts, rival, times)
@@ -95,12 +93,10 @@ def weighted_km_test(
     else:
         u, variance = _curve_and_law(sample, rival, times)
     z = standardised(u, variance)
-    table = Table(
-        "Weighted area", {"up to": [end], "U": [float(u)], "se": [variance**0.5]}, times=["up to"]
-    )
-    note = direction_note(
-        alternative, *(rival.names if isinstance(rival, Groups) else ("the sample", "the law"))
-    )
+    columns = {"up to": [end], "U": [float(u)], "se": [variance**0.5]}
+    table = Table("Weighted area", columns, times=["up to"])
+    names = rival.names if isinstance(rival, Groups) else ("the sample", "the law")
+    note = direction_note(alternative, *names)
     pvalue = symmetric_pvalue(z, alternative)
     return Significance("Weighted Kaplan-Meier test", z, None, pvalue, note, lambda: Steps(table))
 
@@ -121,9 +117,8 @@ def _two_curves(sample: Sample, parts: list[Sample], times: Floats) -> tuple[flo
     pooled = product_limit(sample).sf(t)
     just_before = [np.append(1, c)[:-1] for c in followed]
     terms = _beyond(weight * pooled * widths) ** 2 * np.diff(1 / pooled, prepend=1)
-    return (weight * widths) @ (fits[0].sf(t) - fits[1].sf(t)), np.sum(
-        terms / precision(just_before)
-    )
+    u = (weight * widths) @ (fits[0].sf(t) - fits[1].sf(t))
+    return u, np.sum(terms / precision(just_before))
 
 
 def _curve_and_law(sample: Sample, law: Law, times: Floats) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """Tests that use only the order of the observations: the logrank family and Gehan's test."""
 
 from collections.abc import Callable
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -56,10 +57,8 @@ def logrank(
         raise DataError("For Gehan's weights on these data, use gehan_test.")
     else:
         scores = _interval_scores(sample, power)
-        (excess, cov), working = (
-            _over_permutations(scores, groups),
-            _score_table(sample, groups, scores),
-        )
+        excess, cov = _over_permutations(scores, groups)
+        working = _score_table(sample, groups, scores)
     statistic, df = _quadratic_form(excess, cov)
     pvalue = float(special.chdtrc(df, statistic))
     if alternative != "two-sided":
@@ -90,12 +89,7 @@ def _over_risk_sets(
     expected = share @ (weight * d)
 
     def working() -> Steps:
-        by_time = {
-            "time": sets.times,
-            "at risk": r,
-            "events": d,
-            "weight": r if gehan else weight,
-        }
+        by_time = {"time": sets.times, "at risk": r, "events": d, "weight": r if gehan else weight}
         for j, label in enumerate(groups.labels[: 1 if k == 2 else k]):
             by_time[f"at risk, {label}"] = np.rint(r * share[j]).astype(int)
             by_time[f"observed, {label}"] = sets.total_failing(index == j).astype(int)
@@ -104,12 +98,9 @@ def _over_risk_sets(
         totals: dict[str, Any] = {"group": groups.labels, "size": np.bincount(groups.index)}
         totals["observed"] = observed.astype(int) if gehan else observed
         totals |= {"expected": expected, "variance": np.diag(cov)}
-        return Steps(
-            Table("Risk sets", by_time, times=["time"]),
-            Table(
-                "Observed and expected", totals, "These totals are weighted." * bool(gehan or rho)
-            ),
-        )
+        note = "These totals are weighted." if gehan or rho else ""
+        risk_sets = Table("Risk sets", by_time, times=["time"])
+        return Steps(risk_sets, Table("Observed and expected", totals, note))
 
     return observed - expected, cov, working
 
@@ -127,9 +118,8 @@ def _over_permutations(scores: Floats, groups: Groups) -> tuple[np.ndarray, Floa
     """Each group's total of the centred scores, and their covariance if labels are shuffled."""
     centred, sizes, n = scores - scores.mean(), np.bincount(groups.index), len(scores)
     variance = centred @ centred / (n - 1) * (np.ptp(scores) > 1e-9)
-    return np.bincount(groups.index, centred), variance * (
-        np.diag(sizes) - np.outer(sizes, sizes) / n
-    )
+    cov = variance * (np.diag(sizes) - np.outer(sizes, sizes) / n)
+    return np.bincount(groups.index, centred), cov
 
 
 def _quadratic_form(excess: Floats, cov: Floats) -> tuple[float, int]:
@@ -146,14 +136,10 @@ def _quadratic_form(excess: Floats, cov: Floats) -> tuple[float, int]:
 
 def _score_table(sample: Sample, groups: Groups, scores: np.ndarray, note: str = "") -> Working:
     def working() -> Steps:
-        written = [
-            write_observation(a, b, 5) for a, b in zip(sample.left, sample.right, strict=True)
-        ]
-        columns: dict[str, Any] = {
-            "observation": written,
-            "group": np.array(groups.labels)[groups.index],
-        }
-        return Steps(Table("Scores", columns | {"score": scores.tolist()}, note))
+        written = map(partial(write_observation, digits=5), sample.left, sample.right)
+        labels = np.array(groups.labels)[groups.index]
+        columns = {"observation": written, "group": labels, "score": scores.tolist()}
+        return Steps(Table("Scores", columns, note))
 
     return working
 
@@ -180,8 +166,6 @@ def gehan_test(sample: Sample, group: Any, *, alternative: str = "two-sided") ->
     totals, cov = _over_permutations(scores.astype(float), groups)
     z = standardised(totals[0], cov[0, 0])
     sums = f"Group {groups.labels[0]} totals {totals[0]:.0f}, with variance {cov[0, 0]:.4f}."
-    note, working = (
-        direction_note(alternative, *groups.names),
-        _score_table(sample, groups, scores, sums),
-    )
+    note = direction_note(alternative, *groups.names)
+    working = _score_table(sample, groups, scores, sums)
     return Significance("Gehan's test", z, None, symmetric_pvalue(z, alternative), note, working)

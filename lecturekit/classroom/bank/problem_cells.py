@@ -69,14 +69,9 @@ def worked(problem: Problem) -> list[Cell]:
 
 
 def _heading(problem: Problem) -> Cell:
-    parts = [
-        f"{points:g} point{'s' * (points != 1)} {how}"
-        for points, how in [
-            (problem.auto_points, "checked automatically"),
-            (problem.written_points, "for written work"),
-        ]
-        if points
-    ]
+    auto, written = problem.auto_points, problem.written_points
+    worth = {"checked automatically": auto, "for written work": written}
+    parts = [f"{n:g} point{'s' * (n != 1)} {how}" for how, n in worth.items() if n]
     return markdown(f"## Problem {problem.id}. {problem.title}\n\n*{' and '.join(parts)}.*")
 
 

@@ -38,9 +38,8 @@ def judge(collected: Collected, entry: Entry) -> Verdict:
     if not collected:
         return UNANSWERED
     if "fault" in collected:
-        call = (
-            f" The arguments were {_call(entry, collected['case'])}." if "case" in collected else ""
-        )
+        case = collected.get("case")
+        call = "" if case is None else f" The arguments were {_call(entry, case)}."
         return Verdict("wrong", f"{collected['fault']}{call}")
     answer, right = unpack(collected["value"]), unpack(entry["value"])
     if _matches(answer, right, entry):
@@ -62,11 +61,8 @@ def hidden_mistakes(entry: Entry) -> list[str]:
 def describe_form(form: Entry) -> str:
     shape = form.get("shape", [])
     if form["kind"] == "array":
-        return (
-            f"a list of {shape[0]} numbers"
-            if len(shape) == 1
-            else f"an array of shape {tuple(shape)}"
-        )
+        is_list = len(shape) == 1
+        return f"a list of {shape[0]} numbers" if is_list else f"an array of shape {tuple(shape)}"
     if form["kind"] == "choice":
         options = " or ".join(map(repr, form["options"]))
         return f"a list of {shape[0]}, each {options}" if shape else options
@@ -160,10 +156,8 @@ def _choices(answer: Any, form: Entry) -> list[Any]:
     if any(option is True for option in form["options"]):
         options |= _WORDS_FOR_TRUTH
     listed = answer.tolist() if isinstance(answer, np.ndarray) else answer
-    words = [
-        str(x).strip().casefold()
-        for x in (listed if isinstance(listed, list | tuple) else [listed])
-    ]
+    several = listed if isinstance(listed, list | tuple) else [listed]
+    words = [str(x).strip().casefold() for x in several]
     if not all(word in options for word in words):
         raise ValueError(answer)
     return [options[word] for word in words]

@@ -52,10 +52,8 @@ def _chapters(with_solutions: bool) -> dict[str, list[Cell]]:
             parts = [("exercises", on_paper), ("solutions", worked)][: 1 + with_solutions]
             for part, layout in parts:
                 cells = [cell for problem in problems for cell in layout(problem)]
-                chapters[f"{part}/{path.stem}.html"] = [
-                    Cell("markdown", f"{title}: {part}"),
-                    *cells,
-                ]
+                heading = Cell("markdown", f"{title}: {part}")
+                chapters[f"{part}/{path.stem}.html"] = [heading, *cells]
     return chapters
 
 
@@ -90,13 +88,8 @@ def _contents(titles: dict[str, str]) -> str:
         others = {part: name.replace("course", part, 1) for part in ("exercises", "solutions")}
         links = ", ".join(_link(other, part) for part, other in others.items() if other in titles)
         rows.append(f"<tr><td>{_link(name, titles[name])}</td><td>{links}</td></tr>")
-    return "\n".join(
-        [
-            "<h1>Survival analysis</h1>",
-            "<p>Sliders and checks work in the notebooks, which <code>lecturekit lab</code> opens. "
-            "Here each slider is a picture.</p>",
-            "<table>",
-            *rows,
-            "</table>",
-        ]
+    advice = (
+        "<p>Sliders and checks work in the notebooks, which <code>lecturekit lab</code> opens. "
+        "Here each slider is a picture.</p>"
     )
+    return "\n".join(["<h1>Survival analysis</h1>", advice, "<table>", *rows, "</table>"])

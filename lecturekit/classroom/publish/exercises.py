@@ -45,11 +45,8 @@ def exercise_text(launcher: Launcher, source: Path) -> str:
     require_separate_names(problems)
     with Worker(launcher) as worker:
         solved = [solve(worker, problem) for problem in problems]
-    cells = [
-        _introduction(source),
-        code(merged_setup(problems[0].setup)),
-        *with_full_checks(solved),
-    ]
+    setup = code(merged_setup(problems[0].setup))
+    cells = [_introduction(source), setup, *with_full_checks(solved)]
     return notebook_text(cells, {"exercise_format": CHECKS_FORMAT})
 
 

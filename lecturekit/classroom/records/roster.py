@@ -11,24 +11,11 @@ from lecturekit.errors import DataError
 
 LONGEST_FILE_NAME = 120
 _ROWS_SEARCHED = 20
-_ID_COLUMNS = [
-    "id",
-    "studentid",
-    "idnumber",
-    "studentnumber",
-    "emailaddress",
-    "email",
-    "identifier",
-]
-_NAME_COLUMNS = [
-    ["name"],
-    ["fullname"],
-    ["studentname"],
-    ["student"],
-    ["firstname", "lastname"],
-    ["firstname", "surname"],
-]
-_ALIAS_COLUMNS = ["sisuserid", "sisloginid", "idnumber", "emailaddress", "email", "username"]
+_ADDRESSES = ["emailaddress", "email"]
+_ID_COLUMNS = ["id", "studentid", "idnumber", "studentnumber", *_ADDRESSES, "identifier"]
+_NAME_COLUMNS = [["name"], ["fullname"], ["studentname"], ["student"]]
+_NAME_COLUMNS += [["firstname", "lastname"], ["firstname", "surname"]]
+_ALIAS_COLUMNS = ["sisuserid", "sisloginid", "idnumber", *_ADDRESSES, "username"]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lecturekit.data.columns import Floats, read_only
+from lecturekit.data.columns import Flags, Floats, read_only
 from lecturekit.data.sample import Sample
 from lecturekit.errors import require_option
 from lecturekit.results.tables import Steps, Table
@@ -51,20 +51,13 @@ def all_buckley_james(sample: Sample, z: Any, tail: str = "last") -> "AllBuckley
     roots[::2], roots[1::2] = (falling == 0) & (height == 0), at == 0
     crossings[1::2] = (at != 0) & ((before != at) | (after != at))
     everything = line.set_of(q, roots | crossings, *inside)
-    return AllBuckleyJames(
-        line,
-        read_only(q),
-        everything,
-        tail,
-        line.set_of(q, roots, *inside),
-        line.set_of(q, crossings),
-    )
+    kinds = line.set_of(q, roots, *inside), line.set_of(q, crossings)
+    return AllBuckleyJames(line, read_only(q), everything, tail, *kinds)
 
 
 def _estimating_function(line: Line, tail: str, ranked: RankedResiduals) -> Floats:
-    return np.sum(
-        ranked.imputed(ranked.values, tail) * (line.z - line.z.mean())[ranked.order], axis=1
-    )
+    centred = (line.z - line.z.mean())[ranked.order]
+    return np.sum(ranked.imputed(ranked.values, tail) * centred, axis=1)
 
 
 def _linear_piece(line: Line, tail: str, ranked: RankedResiduals) -> Floats:
@@ -92,19 +85,13 @@ class AllBuckleyJames(SetEstimate):
         names, places = self._parts()
         level, fall = self._line.over(places, partial(_linear_piece, self._line, self.tail)).T
         on_cell = np.arange(len(places)) % 2 == 0
-        columns = {
-            name: [round(x, 10) if shown else None for x, shown in zip(values, where, strict=True)]
-            for name, values, where in [
-                ("A", level, on_cell),
-                ("B", fall, on_cell),
-                ("H", self.criterion(places), ~on_cell),
-            ]
-        }
-        return Steps(
-            Table(
-                "Pieces of H", {"slopes": names, **columns}, "Between breakpoints, H(b) = A − bB."
-            )
-        )
+
+        def only(where: Flags, values: Floats) -> list[float | None]:
+            return [round(x, 10) if shown else None for x, shown in zip(values, where, strict=True)]
+
+        a, b, h = only(on_cell, level), only(on_cell, fall), only(~on_cell, self.criterion(places))
+        columns: dict[str, Any] = {"slopes": names, "A": a, "B": b, "H": h}
+        return Steps(Table("Pieces of H", columns, "Between breakpoints, H(b) = A − bB."))
 
     def _summary(self) -> Table:
         sets = {"roots": self.roots, "zero-crossings": self.crossings}

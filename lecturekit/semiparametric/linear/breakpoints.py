@@ -9,10 +9,14 @@ from numpy.typing import ArrayLike
 
 from lecturekit.data.columns import Flags, Floats, plain, points
 from lecturekit.data.covariates import required_design
-from lecturekit.data.sample import Sample, require_sample
+from lecturekit.data.sample import Sample
 from lecturekit.data.ties import snapped
 from lecturekit.errors import DataError, NoEstimateError
-from lecturekit.semiparametric.linear.residual_curve import RESOLUTION, RankedResiduals
+from lecturekit.semiparametric.linear.residual_curve import (
+    RESOLUTION,
+    RankedResiduals,
+    require_responses,
+)
 from lecturekit.semiparametric.linear.slope_set import Piece, SlopeSet
 
 MOST_ROWS = 500
@@ -21,9 +25,7 @@ ENTRIES_AT_ONCE = 40_000
 
 class Line:
     def __init__(self, sample: Sample, z: Any, user: str, most_rows: int = MOST_ROWS) -> None:
-        require_sample(sample, user)
-        sample._require_right_censored(user)
-        sample._refuse(np.isinf(sample.left), f"{user} needs a finite response in every row.")
+        require_responses(sample, user)
         if len(sample) > most_rows:
             raise DataError(
                 f"{user} compares every pair of rows, and takes at most {most_rows:,} of them; "
@@ -67,14 +69,12 @@ class Line:
         run = self.z[i] - self.z[j]
         slopes = (self.response[i] - self.response[j] + shifts) / run
         # Within this distance of its breakpoint, a pair's residuals count as tied.
-        reach = (
-            RESOLUTION * (np.abs(self.response).max() + np.abs(slopes) * np.abs(self.z).max()) / run
-        )
+        size = np.abs(self.response).max() + np.abs(slopes) * np.abs(self.z).max()
+        reach = RESOLUTION * size / run
         order = np.argsort(slopes)
         slopes, reach = slopes[order], reach[order]
-        cluster = np.cumsum(
-            np.append(True, np.diff(slopes) > 4 * np.maximum(reach[1:], reach[:-1]))
-        )
+        apart = np.diff(slopes) > 4 * np.maximum(reach[1:], reach[:-1])
+        cluster = np.cumsum(np.append(True, apart))
         by_precision = np.lexsort((reach, cluster))
         chosen = by_precision[np.unique(cluster[by_precision], return_index=True)[1]]
         return np.where(np.abs(slopes) <= reach, 0, slopes)[chosen]
@@ -82,9 +82,7 @@ class Line:
     def places(self, breakpoints: Floats) -> Floats:
         """A slope from each part of the line: the cell before a breakpoint, then that point."""
         reach = self.unit + np.abs(breakpoints).max()
-        edges = np.concatenate(
-            [[breakpoints[0] - 2 * reach], breakpoints, [breakpoints[-1] + 2 * reach]]
-        )
+        edges = np.hstack([breakpoints[0] - 2 * reach, breakpoints, breakpoints[-1] + 2 * reach])
         places = np.empty(2 * len(breakpoints) + 1)
         places[::2], places[1::2] = (edges[1:] + edges[:-1]) / 2, breakpoints
         return places
@@ -101,7 +99,6 @@ class Line:
     def coefficients(self, slope: float, tail: str) -> pd.Series:
         """With the mean of the residuals' product-limit law as the intercept."""
         ranked = self.ranked(slope)
-        mean = np.sum(ranked.weights(tail) * ranked.values) + ranked.left_over.item() * (
-            tail == "plus1"
-        )
+        beyond = ranked.left_over.item() if tail == "plus1" else 0
+        mean = np.sum(ranked.weights(tail) * ranked.values) + beyond
         return pd.Series([mean, slope], ["Intercept", self.name])

@@ -169,13 +169,11 @@ class BuckleyJames(IteratedFit):
             raise DataError("The bootstrap needs a seed, such as seed=1.")
 
         def slopes(sample: Sample, rows: Floats) -> Floats:
-            return _fit(
-                sample, required_design(rows, None, len(rows)), self.tail, self._slopes
-            )._slopes
+            design = required_design(rows, None, len(rows))
+            return _fit(sample, design, self.tail, self._slopes)._slopes
 
-        return bootstrap(
-            slopes, self.sample._ungrouped(), self._design.matrix, runs=runs, seed=seed
-        )._sd_unless_many_failed()
+        data = self.sample._ungrouped(), self._design.matrix
+        return bootstrap(slopes, *data, runs=runs, seed=seed)._sd_unless_many_failed()
 
     def steps(self) -> Steps:
         """The first iterates, and the imputation at the estimate, in order of residual."""
@@ -184,19 +182,16 @@ class BuckleyJames(IteratedFit):
         order, survival = np.argsort(residuals), {}
         if sample._is_right_censored_data:
             ranked = RankedResiduals(sample.left, sample.is_exact, fitted, exact=len(sample) <= 500)
-            order, survival = (
-                ranked.order[0],
-                {"jump": ranked.jumps[0], "survival": ranked.survival[0]},
-            )
+            order = ranked.order[0]
+            survival = {"jump": ranked.jumps[0], "survival": ranked.survival[0]}
 
         def written(shift: Any) -> list[str]:
             ends = np.round([sample.left - shift, sample.right - shift], 8) + 0.0
             return [write_observation(left, right, 5) for left, right in ends.T[order]]
 
         columns = {"row": order, "response": written(0), "residual": written(fitted), **survival}
-        return Steps(
-            self._iterates(), Table("Imputation", columns | {"imputed": self.imputed[order]})
-        )
+        columns["imputed"] = self.imputed[order]
+        return Steps(self._iterates(), Table("Imputation", columns))
 
     def _summary(self) -> Table:
         return self._fit_table("Buckley-James")

@@ -65,9 +65,8 @@ def first_slopes(design: Design, response: Floats, event: np.ndarray, start: Any
 
 def weighted_slopes(rows: Floats, response: Floats, weights: Floats) -> Floats:
     centred = rows - weights @ rows / (weights.sum() or 1)
-    return unscaled_cov(rows, weights)[1:, 1:] @ (
-        (weights * (response - response.mean())) @ centred
-    )
+    cross = (weights * (response - response.mean())) @ centred
+    return unscaled_cov(rows, weights)[1:, 1:] @ cross
 
 
 def unscaled_cov(rows: Floats, weights: Floats) -> Floats:

@@ -40,11 +40,9 @@ def m_estimate(
     2.0
     """
     line = Line(sample, z, "m_estimate", MOST_ROWS)
-    b = float(
-        buckley_james(sample._ungrouped(), line.z).coef.iloc[1]
-        if start is None
-        else finite_numbers([start], "start")[0]
-    )
+    if start is None:
+        start = buckley_james(sample._ungrouped(), line.z).coef.iloc[1]
+    b = float(finite_numbers([start], "start")[0])
     ranked = line.ranked(b)
     weights, t = ranked.weights("last")[0], ranked.values[0]
     spread = np.sqrt(weights @ (t - weights @ t) ** 2)
@@ -75,9 +73,8 @@ def _scores(width: float, ranked: RankedResiduals) -> Floats:
     for t, weights in zip(ranked.values, ranked.weights("last"), strict=True):
         apart = (t[:, None] - t[weights > 0]) / width
         kernel = np.exp(-(apart**2) / 2) * weights[weights > 0]
-        slopes.append(
-            -(apart * kernel).sum(axis=1) / np.maximum(kernel.sum(axis=1), 1e-300) / width
-        )
+        density = np.maximum(kernel.sum(axis=1), 1e-300)
+        slopes.append(-(apart * kernel).sum(axis=1) / density / width)
     return ranked.imputed(np.array(slopes), "last")
 
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from lecturekit.data.columns import Floats, read_only
 from lecturekit.data.covariates import required_design
-from lecturekit.data.sample import Sample, require_sample
+from lecturekit.data.sample import Sample
 from lecturekit.errors import DataError, NoEstimateError, require_option
 from lecturekit.results.tables import Steps, Table, show
 from lecturekit.semiparametric.linear.breakpoints import Line
@@ -21,7 +21,7 @@ from lecturekit.semiparametric.linear.iteration import (
     unscaled_cov,
     weighted_slopes,
 )
-from lecturekit.semiparametric.linear.residual_curve import RankedResiduals
+from lecturekit.semiparametric.linear.residual_curve import RankedResiduals, require_responses
 from lecturekit.semiparametric.linear.set_estimate import SetEstimate
 
 
@@ -60,12 +60,10 @@ def _parabola(line: Line, tail: str, ranked: RankedResiduals) -> Floats:
     m, z = (x - np.sum(weights * x, axis=1, keepdims=True) for x in (m, z))
     curvature = np.sum(weights * z * z, axis=1)
     curvature[curvature < (1e-12 * np.abs(line.z).max()) ** 2] = 0
-    vertex = np.divide(
-        np.sum(weights * m * z, axis=1), curvature, out=0 * curvature, where=curvature > 0
-    )
-    return np.column_stack(
-        [np.sum(weights * (m - vertex[:, None] * z) ** 2, axis=1), vertex, curvature]
-    )
+    cross = np.sum(weights * m * z, axis=1)
+    vertex = np.divide(cross, curvature, out=0 * curvature, where=curvature > 0)
+    least = np.sum(weights * (m - vertex[:, None] * z) ** 2, axis=1)
+    return np.column_stack([least, vertex, curvature])
 
 
 def _minimise(line: Line, tail: str) -> "MillerMinimum":
@@ -73,10 +71,8 @@ def _minimise(line: Line, tail: str) -> "MillerMinimum":
     least, vertex, curvature = line.over(line.places(q)[::2], partial(_parabola, line, tail)).T
     low, high = np.append(-np.inf, q), np.append(q, np.inf)
     best = np.clip(vertex, low, high)
-    on_cells, at_points = (
-        least + curvature * (best - vertex) ** 2,
-        line.over(q, partial(_variance, tail)),
-    )
+    on_cells = least + curvature * (best - vertex) ** 2
+    at_points = line.over(q, partial(_variance, tail))
     lowest = min(on_cells.min(), at_points.min())
     limit = lowest * (1 + 1e-12) + (1e-12 * np.abs(line.response).max()) ** 2
     margin = 1e-11 * (line.unit + np.abs(best))
@@ -92,9 +88,7 @@ def _minimise(line: Line, tail: str) -> "MillerMinimum":
 
 
 def _iterate(sample: Sample, z: Any, tail: str, start: Any) -> "MillerIteration":
-    require_sample(sample, "miller")
-    sample._require_right_censored("miller")
-    sample._refuse(np.isinf(sample.left), "miller needs a finite response in every row.")
+    require_responses(sample, "miller")
     design = required_design(z, None, sample)
     if not sample.is_exact.any():
         raise NoEstimateError("There are no events, so nothing determines a slope.")

@@ -5,11 +5,18 @@ from fractions import Fraction
 import numpy as np
 
 from lecturekit.data.columns import Flags, Floats
+from lecturekit.data.sample import Sample, require_sample
 
 TAILS = ("last", "plus1", "renorm")
 # Residuals are tied if they differ by this share of the numbers they were computed from. Among
 # the many pairs of a large sample, a looser rule would find ties that are not there.
 RESOLUTION = 1e-13
+
+
+def require_responses(sample: Sample, user: str) -> None:
+    require_sample(sample, user)
+    sample._require_right_censored(user)
+    sample._refuse(np.isinf(sample.left), f"{user} needs a finite response in every row.")
 
 
 class RankedResiduals:
@@ -66,11 +73,8 @@ class RankedResiduals:
 
     def tie_starts(self) -> Flags:
         """Where each run of tied events, and each censored value, begins."""
-        tied = (
-            (np.diff(self.values, axis=1) <= self.tolerance)
-            & self.event[:, 1:]
-            & self.event[:, :-1]
-        )
+        both_events = self.event[:, 1:] & self.event[:, :-1]
+        tied = both_events & (np.diff(self.values, axis=1) <= self.tolerance)
         return np.insert(~tied, 0, True, axis=1)
 
     def unsorted(self, values: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -50,11 +51,8 @@ class SetEstimate(Result, ABC):
             )
         edges = ["-inf", *(f"{q:.6g}" for q in self.breakpoints), "inf"]
         places = self._line.places(self.breakpoints)
-        names = [
-            f"{{{edges[k // 2 + 1]}}}" if k % 2 else f"({edges[k // 2]}, {edges[k // 2 + 1]})"
-            for k in range(len(places))
-        ]
-        return names, places
+        names = [name for a, b in pairwise(edges) for name in (f"({a}, {b})", f"{{{b}}}")]
+        return names[:-1], places
 
     def _set_table(self, title: str, sets: dict[str, SlopeSet], note: str) -> Table:
         columns = {"": list(sets), f"slopes of {self._line.name}": map(repr, sets.values())}

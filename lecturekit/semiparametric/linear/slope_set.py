@@ -22,9 +22,8 @@ class Piece:
         low, high = (f"{end + 0.0:.6g}" for end in (self.low, self.high))
         if self.low == self.high:
             return f"{{{low}}}"
-        return (
-            f"{'[' if self.includes_low else '('}{low}, {high}{']' if self.includes_high else ')'}"
-        )
+        opening, closing = "[" if self.includes_low else "(", "]" if self.includes_high else ")"
+        return f"{opening}{low}, {high}{closing}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,14 +38,9 @@ class SlopeSet:
         """Pieces that touch become one. They must not overlap."""
         joined: list[Piece] = []
         for piece in sorted(pieces):
-            if (
-                joined
-                and joined[-1].high == piece.low
-                and (joined[-1].includes_high or piece.includes_low)
-            ):
-                joined[-1] = Piece(
-                    joined[-1].low, piece.high, joined[-1].includes_low, piece.includes_high
-                )
+            last = joined[-1] if joined else None
+            if last and last.high == piece.low and (last.includes_high or piece.includes_low):
+                joined[-1] = Piece(last.low, piece.high, last.includes_low, piece.includes_high)
             else:
                 joined.append(piece)
         return cls(tuple(joined), resolution)

@@ -100,12 +100,8 @@ class Smle(SetEstimate):
         names, places = self._parts()
         factors = _factors(self._name, self.bandwidth, self._line.ranked(places, exact=True))
         best = ["yes" if b in self.solutions else "" for b in places]
-        return Steps(
-            Table(
-                "Profile likelihood",
-                {"slopes": names, "likelihood": factors.prod(axis=1), "maximum": best},
-            )
-        )
+        columns = {"slopes": names, "likelihood": factors.prod(axis=1), "maximum": best}
+        return Steps(Table("Profile likelihood", columns))
 
     def _summary(self) -> Table:
         note = f"Log-likelihood {show(self.loglik)}."
