@@ -1,222 +1,227 @@
 """The time from one column of dates to another, however the dates are written."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
 
 from lecturekit.data import columns
-from lecturekit.data.columns import Flags, Floats
+from lecturekit.data.columns import Floats
 from lecturekit.data.frames import labelled_like
 from lecturekit.data.spelling import is_missing
 from lecturekit.errors import DataError, require_option, warn
 
 DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
+_ORDERS = ["dmy", "mdy", "ymd"]
 _EXCEL_ZERO = datetime(1899, 12, 30)
-# Smaller numbers are years or ages. Below the second, R's, SAS's and Stata's days overlap Excel's.
-_LEAST_SERIAL, _LEAST_SURE_SERIAL = 3_000, 30_000
+_LEAST_SERIAL = 3_000  # smaller numbers are years or ages
+_LEAST_SURE_SERIAL = 30_000  # smaller ones may be R's, SAS's or Stata's days
 _YEARS = range(1000, 2200)  # 9999 stands for "not yet"
 _MONTHS = [
     *["january", "february", "march", "april", "may", "june", "july", "august"],
     *["september", "october", "november", "december"],
 ]
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
-_CLOCK = re.compile(
-    r"""[t ,:]+ (?P<hour>\d\d?) : (?P<minute>[0-5]\d) (?: : (?P<second>[0-5]\d(?:\.\d+)?) )?
-        \ ? (?P<half>[ap]m)? \ ? (?P<zone> z | utc | gmt | [-+]\d\d (?: :?\d\d )? )? $""",
-    re.VERBOSE,
-)
+_CLOCK = re.compile(r"[t ,:]+(?=\d\d?:\d\d)")
 _SPELLINGS = [
     re.compile(spelling.replace("~", "[-/., ]"))
     for spelling in [
-        r"(?P<y>\d{4})~+(?P<m>\d\d?|[a-z]+)~+(?P<d>\d\d?)\.?",
-        r"(?P<y>\d{4})(?P<m>0\d|1[012])(?P<d>\d\d)(\.0)?",
-        r"(?P<d>\d\d?)(st|nd|rd|th)?~*(?P<m>[a-z]+)~*(?P<y>\d{4}|\d\d)",
-        r"(?P<m>[a-z]+)~*(?P<d>\d\d?)(st|nd|rd|th)?~+(?P<y>\d{4}|\d\d)",
-        r"(?P<a>\d\d?)(?P<separator>~) ?(?P<b>\d\d?)~ ?(?P<y>\d{4}|\d\d)\.?",
-        r"(?P<a>\d\d)(?P<separator>)(?P<b>\d\d)(?P<y>(19|20)\d\d)",
+        r"(?P<y>\d{4})~+(?P<m>\d\d?|[a-z]+)~+(?P<d>\d\d?)\.?",  # 2020-01-31
+        r"(?P<y>\d{4})(?P<m>0\d|1[012])(?P<d>\d\d)(\.0)?",  # 20200131
+        r"(?P<d>\d\d?)(st|nd|rd|th)?~*(?P<m>[a-z]+)~*(?P<y>\d{4}|\d\d)",  # 31JAN2020
+        r"(?P<m>[a-z]+)~*(?P<d>\d\d?)(st|nd|rd|th)?~+(?P<y>\d{4}|\d\d)",  # January 31, 2020
+        r"(?P<a>\d\d?)~ ?(?P<b>\d\d?)~ ?(?P<y>\d{4}|\d\d)\.?",  # 31.01.2020 or 1/31/20
+        r"(?P<a>\d\d)(?P<b>\d\d)(?P<y>(19|20)\d\d)",  # 31012020
     ]
 ]
 
 
 @dataclass(frozen=True)
-class _Written:
-    """One cell. `moments` has what it means in each order of day, month and year that fits it."""
+class _Cell:
+    text: str
+    moments: dict[str, datetime]  # what it means in each of the orders that fit it
+    name: str
+    column: Any
+    row: int
 
-    moments: dict[str, datetime]
-    style: str  # "serial", "plain" if the order is not in doubt, or else the separator
-    zoned: bool = False
+    def __str__(self) -> str:
+        return f"{self.text!r} in {columns.row_name(self.row, self.column)} of '{self.name}'"
+
+    @property
+    def depends_on_order(self) -> bool:
+        return self.moments.get("dmy") != self.moments.get("mdy")
 
 
 def durations(start: Any, end: Any, unit: str, dayfirst: bool | None) -> Any:
     require_option("unit", unit, DAYS_IN)
     if dayfirst is not None and not isinstance(dayfirst, bool | np.bool_):
         raise DataError(f"dayfirst must be True, False or None, not {dayfirst!r}.")
-    table = _Dates(start, end)
-    table.require_one_clock()
-    order = table.order() if dayfirst is None else "dmy" if dayfirst else "mdy"
-    complaint = f"that is no date with the {'day' if order == 'dmy' else 'month'} first."
-    table.refuse(~table.fits(order), f"{complaint} Correct it, or change dayfirst=.")
-    days = table.days(order)
+    starts, ends = _two_columns(start, end)
+    _require_one_clock(starts + ends)
+    order = _settled_order(starts, ends) if dayfirst is None else "dmy" if dayfirst else "mdy"
+    _refuse(
+        _misfits(starts + ends, order),
+        f"is no date with the {'day' if order == 'dmy' else 'month'} first. Correct it, or "
+        "change dayfirst=.",
+    )
+    days = _days(starts, ends, order)
     if (days < 0).any():
-        first, last = (cell.moments[order] for cell in table.cells[:, np.argmax(days < 0)])
-        complaint = f"that is {last:%d %b %Y %H:%M}, before the start on {first:%d %b %Y %H:%M}."
-        mend = "Correct the dates, or remove the row."
-        columns.refuse_rows(days < 0, "end", table.given["end"], f"{complaint} {mend}")
-    table.warn_of_swaps()
+        row = np.argmax(days < 0)
+        raise DataError(
+            f"{ends[row]} is before the start on {starts[row].moments[order]:%d %b %Y %H:%M}. "
+            "Correct the dates, or remove the row."
+        )
+    _warn_of_swaps(starts + ends)
     labelled = start if columns.labels_of(start) is not None else end
     return labelled_like(labelled, days / DAYS_IN[unit])
 
 
-class _Dates:
-    """Both columns. `cells`, and each mask, has the starts in row 0 and the ends in row 1."""
+def _two_columns(start: Any, end: Any) -> tuple[list[_Cell], list[_Cell]]:
+    shapes = [np.asarray(values, dtype=object).shape for values in (start, end)]
+    if max(map(len, shapes)) != 1:
+        raise DataError("start and end must be columns of dates. One may be a single date.")
+    start = start if shapes[0] else [start] * len(end)
+    end = end if shapes[1] else [end] * len(start)
+    columns.require_same_rows({"start": start, "end": end})
+    return _cells("start", start), _cells("end", end)
 
-    def __init__(self, start: Any, end: Any) -> None:
-        given = {"start": start, "end": end}
-        shapes = {name: np.asarray(values, dtype=object).shape for name, values in given.items()}
-        if max(map(len, shapes.values())) != 1:
-            raise DataError("start and end must be columns of dates. One may be a single date.")
-        (n,) = max(shapes.values())
-        self.given = {name: v if shapes[name] else [v] * n for name, v in given.items()}
-        columns.require_same_rows(self.given)
-        # A real date prints as ISO, so one reader serves for every type.
-        texts = [["" if v is None else str(v).strip() for v in c] for c in self.given.values()]
-        self.refuse(
-            np.array([list(map(is_missing, column)) for column in texts]),
-            "that is missing. Fill it in, or remove the row. A censored subject ends on the "
-            "date of last contact.",
+
+def _cells(name: str, column: Any) -> list[_Cell]:
+    columns.refuse_rows(
+        np.array([is_missing(value) for value in column]),
+        name,
+        column,
+        "that is missing. Fill it in, or remove the row. A censored subject ends on the date of "
+        "last contact.",
+    )
+    # A real date prints as ISO, so one reader serves for every type.
+    texts = [str(value).strip() for value in column]
+    moments = {text: _moments(text) for text in set(texts)}
+    cells = [_Cell(text, moments[text], name, column, row) for row, text in enumerate(texts)]
+    _refuse(
+        [cell for cell in cells if not cell.moments],
+        "is not a date. Write the year, month and day, as in 2020-01-31.",
+    )
+    return cells
+
+
+def _refuse(bad: list[_Cell], complaint: str) -> None:
+    if bad:
+        raise DataError(f"{bad[0]} {complaint}")
+
+
+def _misfits(cells: list[_Cell], order: str) -> list[_Cell]:
+    return [cell for cell in cells if order not in cell.moments]
+
+
+def _days(starts: list[_Cell], ends: list[_Cell], order: str) -> Floats:
+    spans = (b.moments[order] - a.moments[order] for a, b in zip(starts, ends, strict=True))
+    return np.array([span / timedelta(days=1) for span in spans], dtype=float)
+
+
+def _require_one_clock(cells: list[_Cell]) -> None:
+    unzoned = [cell for cell in cells if not any(m.tzinfo for m in cell.moments.values())]
+    if len(unzoned) < len(cells):
+        _refuse(unzoned, "has no time zone, and others do. Give one to all or to none.")
+    serials = [cell for cell in cells if _is_serial(cell.text)]
+    if len(serials) < len(cells):
+        _refuse(
+            [cell for cell in serials if float(cell.text) < _LEAST_SURE_SERIAL],
+            "counts days: Excel does so from 1900, SAS and Stata from 1960, and R from 1970. "
+            "Make it a date first, as in pd.to_datetime(column, unit='D', origin='1970-01-01').",
         )
-        read = {text: _read(text) for text in {*texts[0], *texts[1]}}
-        self.cells = np.array([[read[text] for text in column] for column in texts], dtype=object)
-        self.refuse(
-            self._each(lambda cell: not cell.moments),
-            "that is not a date. Write the year, month and day, as in 2020-01-31.",
-        )
-        self.styles = np.array([[cell.style for cell in column] for column in self.cells], str)
 
-    def _each(self, test: Any) -> Flags:
-        return np.vectorize(test, otypes=[bool])(self.cells)
 
-    def refuse(self, bad: Flags, complaint: str) -> None:
-        for rows, (name, values) in zip(bad, self.given.items(), strict=True):
-            columns.refuse_rows(rows, name, values, complaint)
-
-    def _first(self, mask: Flags) -> str:
-        column, row = np.argwhere(mask)[0]
-        name, values = list(self.given.items())[column]
-        return f"{str(list(values)[row])!r} in {columns.row_name(row, values)} of '{name}'"
-
-    def fits(self, order: str) -> Flags:
-        return self._each(lambda cell: order in cell.moments)
-
-    def days(self, order: str) -> Floats:
-        spans = (last.moments[order] - first.moments[order] for first, last in self.cells.T)
-        return np.array([span / timedelta(days=1) for span in spans], dtype=float)
-
-    def require_one_clock(self) -> None:
-        zoned = self._each(lambda cell: cell.zoned)
-        if zoned.any():
-            self.refuse(~zoned, "it has no time zone, and others do. Give one to all or to none.")
-        serial = self.styles == "serial"
-        if serial.any() and not serial.all():
-            sure = _EXCEL_ZERO + timedelta(_LEAST_SURE_SERIAL)
-            self.refuse(
-                serial & self._each(lambda cell: min(cell.moments.values()) < sure),
-                "Excel counts days from 1900, SAS and Stata from 1960, and R from 1970. Make it "
-                "a date first, as in pd.to_datetime(column, unit='D', origin='1970-01-01').",
-            )
-
-    def order(self) -> str:
-        """The order that fits every cell. Which gives the likelier times is no evidence."""
-        day, month = self.fits("dmy"), self.fits("mdy")
-        if not day.all() and not month.all():
-            self.refuse(~day & ~month, "the year seems to come first. Write it with four digits.")
-            raise DataError(
-                f"{self._first(~month)} has the day first, but {self._first(~day)} has the "
-                "month first. Write every date in the same order."
-            )
-        fitting = [order for order, fit in [("dmy", day), ("mdy", month)] if fit.all()]
-        # A date with slashes may come from another source than one with dots, and says nothing.
-        for separator in set(self.styles.flat) - {"plain", "serial"}:
-            alike = self.styles == separator
-            if day[alike].all() and month[alike].all() and fitting == ["mdy"]:
-                self._ask(alike, "the day or the month first")
-        unsure = self._each(lambda cell: cell.moments.get("dmy") != cell.moments.get("mdy"))
-        days = self.days(fitting[0])
-        if len(fitting) == 2 and not np.array_equal(days, self.days("mdy")):
-            self._ask(unsure, "the day or the month first")
-        if self.fits("ymd").all():
-            rival = self.days("ymd")
-            if (rival >= 0).all() and not np.array_equal(days, rival):
-                self._ask(unsure, "the year last or first (if first, write it with four digits)")
-        return fitting[0]
-
-    def _ask(self, unsure: Flags, doubt: str) -> None:
+def _settled_order(starts: list[_Cell], ends: list[_Cell]) -> str:
+    """The order that fits every cell. Which gives the likelier times is no evidence."""
+    cells = starts + ends
+    not_day_first, not_month_first = _misfits(cells, "dmy"), _misfits(cells, "mdy")
+    _refuse(_misfits(not_day_first, "mdy"), "seems to begin with the year. Give it four digits.")
+    if not_day_first and not_month_first:
         raise DataError(
-            f"{self._first(unsure)} could have {doubt}, and no other date settles it. "
-            "Pass dayfirst=True for 31/01/2020, or dayfirst=False for 01/31/2020."
+            f"{not_month_first[0]} has the day first, but {not_day_first[0]} has the month "
+            "first. Write every date in the same order."
         )
+    order = "mdy" if not_day_first else "dmy"
+    days = _days(starts, ends, order)
+    unsure = [cell for cell in cells if cell.depends_on_order]
+    if not (not_day_first or not_month_first) and (days != _days(starts, ends, "mdy")).any():
+        _ask(unsure, "the day or the month first")
+    # Those who write dots put the day first, so 03/13/2020 says nothing about 01.02.2020.
+    dotted = [cell for cell in unsure if "." in cell.text[:3]]
+    if order == "mdy" and not _misfits(dotted, "dmy"):
+        _ask(dotted, "the day or the month first")
+    if not _misfits(cells, "ymd"):
+        rival = _days(starts, ends, "ymd")
+        if (rival >= 0).all() and (rival != days).any():
+            _ask(unsure or cells, "the year last or first (if first, give it four digits)")
+    return order
 
-    def warn_of_swaps(self) -> None:
-        """Excel, set to the other order, turns 01/02 into a wrong date and leaves 13/02 as text."""
-        plain, text = self.styles == "plain", ~np.isin(self.styles, ["plain", "serial"])
-        if not (plain.any(axis=1) & text.any(axis=1)).any():
-            return
-        converted = [cell.moments["dmy"] for cell in self.cells[plain]]
-        left_as_text = not (text & self.fits("dmy") & self.fits("mdy")).any()
-        swappable = all(d.day <= 12 for d in converted) and any(d.day != d.month for d in converted)
-        if left_as_text and swappable:
+
+def _ask(unsure: list[_Cell], doubt: str) -> None:
+    mend = "Pass dayfirst=True for 31/01/2020, or dayfirst=False for 01/31/2020."
+    _refuse(unsure, f"could have {doubt}, and no other date settles it. {mend}")
+
+
+def _warn_of_swaps(cells: list[_Cell]) -> None:
+    """Excel, set to the other order, turns 01/02 into a wrong date and leaves 13/02 as text."""
+    texts = [cell for cell in cells if cell.depends_on_order]
+    converted = [cell for cell in cells if not cell.depends_on_order]
+    if any("dmy" in cell.moments and "mdy" in cell.moments for cell in texts):
+        return
+    if any(cell.moments["dmy"].day > 12 for cell in converted):
+        return
+    with_text = {cell.name for cell in texts}
+    for cell in converted:
+        if cell.name in with_text and cell.moments["dmy"].day != cell.moments["dmy"].month:
             warn(
-                f"Dates such as {self._first(plain)} all fall by the 12th, and later days are "
-                f"written like {self._first(text)}. A spreadsheet may have swapped the day and "
-                "month of the former. Check them against the source."
+                f"Dates such as {cell} all fall by the 12th, and later days are written like "
+                f"{texts[0]}. A spreadsheet may have swapped the day and month of the former. "
+                "Check them against the source."
             )
+            return
 
 
-def _read(text: str) -> _Written:
+def _is_serial(text: str) -> bool:
+    """9999 and 99999 stand for "not known"."""
+    is_number = re.fullmatch(r"(?!9+(\.0)?$)[1-9]\d{3,4}(\.\d+)?", text)
+    return bool(is_number) and float(text) >= _LEAST_SERIAL
+
+
+def _moments(text: str) -> dict[str, datetime]:
+    if _is_serial(text):
+        return dict.fromkeys(_ORDERS, _EXCEL_ZERO + timedelta(seconds=round(float(text) * 86_400)))
     text = _WEEKDAY.sub("", " ".join(text.casefold().split()))
-    orders = ["dmy", "mdy", "ymd"]
-    if re.fullmatch(r"[1-9]\d{3,4}(\.\d+)?", text) and float(text) >= _LEAST_SERIAL:
-        moment = _EXCEL_ZERO + timedelta(seconds=round(float(text) * 86_400))
-        return _Written(dict.fromkeys(orders, moment), "serial")
-    clock = _CLOCK.search(text)
-    text = text[: clock.start()] if clock else text
-    found = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
-    if not found or (clock and int(clock["hour"]) > (12 if clock["half"] else 24)):
-        return _Written({}, "plain")
-    part = found.groupdict()
-    if "d" in part:
-        readings = dict.fromkeys(orders, (part["y"], part["m"], part["d"]))
+    day, *clock = _CLOCK.split(text, maxsplit=1)
+    found = next(filter(None, (spelling.fullmatch(day) for spelling in _SPELLINGS)), None)
+    if not found:
+        return {}
+    if "d" in found.groupdict():
+        readings = dict.fromkeys(_ORDERS, found.group("y", "m", "d"))
     else:
-        a, b, y = part["a"], part["b"], part["y"]
+        a, b, y = found.group("a", "b", "y")
         readings = {"dmy": (y, b, a), "mdy": (y, a, b), "ymd": (a, b, y)}
-    days = {order: _day(*reading) for order, reading in readings.items()}
-    moments = {order: day + _since_midnight(clock) for order, day in days.items() if day}
-    return _Written(moments, part.get("separator", "plain"), bool(clock and clock["zone"]))
+    moments = {}
+    for order, reading in readings.items():
+        with suppress(ValueError):  # no such day or time
+            moments[order] = datetime.combine(_date(*reading), _time(*clock))
+    return {order: moment for order, moment in moments.items() if moment.year in _YEARS}
 
 
-def _day(year: str, month: str, day: str) -> datetime | None:
+def _date(year: str, month: str, day: str) -> date:
     """A two-digit year is the latest such year up to the next."""
     latest = date.today().year + 1
     full_year = latest - (latest - int(year)) % 100 if len(year) == 2 else int(year)
     named = [n for n, name in enumerate(_MONTHS, 1) if len(month) > 2 and name.startswith(month)]
-    try:
-        moment = datetime(full_year, named[0] if named else int(month), int(day))
-    except ValueError:
-        return None
-    return moment if full_year in _YEARS else None
+    return date(full_year, named[0] if named else int(month), int(day))
 
 
-def _since_midnight(clock: re.Match[str] | None) -> timedelta:
-    """In UTC, if there is a time zone."""
-    if not clock:
-        return timedelta()
-    hour, minute = int(clock["hour"]), int(clock["minute"])
-    if clock["half"]:
-        hour = hour % 12 + 12 * (clock["half"] == "pm")
-    if (zone := clock["zone"]) and zone[0] in "+-":
-        hour -= int(zone[:3])
-        minute -= int(zone[0] + (zone[3:].lstrip(":") or "0"))
-    return timedelta(hours=hour, minutes=minute, seconds=float(clock["second"] or 0))
+def _time(clock: str = "00:00") -> time:
+    clock = re.sub("UTC|GMT", "Z", clock.upper().replace(" ", ""))
+    if clock.endswith(("AM", "PM")):
+        form = "%I:%M:%S%p" if clock.count(":") == 2 else "%I:%M%p"
+        return datetime.strptime(clock, form).time()
+    return time.fromisoformat("0" + clock if clock[1] == ":" else clock)

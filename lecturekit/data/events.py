@@ -29,13 +29,13 @@ _NAMES_NO_EVENT = re.compile(
 _MAY_NAME_NO_EVENT = {"cens", "cen", "csr", "free", "suspended", "suspension", "ongoing", "ltfu"}
 
 
-def events(values: Any, name: str, event_value: Any) -> Flags:
+def events(values: Any, name: str, event_value: Any, trust_name: bool = True) -> Flags:
     """True where the event happened, from codes that leave no doubt or from `event_value`."""
     codes = [_code(value) for value in values]
     missing = np.array([not code for code in codes], dtype=bool)
     columns.refuse_rows(missing, name, values, "that is missing. Correct it, or remove the row.")
     if event_value is None:
-        wanted = _usual_events(set(codes), name)
+        wanted = _usual_events(set(codes), name, trust_name)
     else:
         levels = getattr(getattr(values, "dtype", None), "categories", [])
         wanted = _named_events({*codes, *map(_code, levels)}, name, event_value)
@@ -53,8 +53,8 @@ def _holds(name: str, codes: set[str]) -> str:
     return f"'{name}' holds {shown}{', …' * (len(codes) > MOST_CODES_SHOWN)}"
 
 
-def _usual_events(codes: set[str], name: str) -> set[str]:
-    if not codes <= set(_MEANINGS) or _has_doubtful_letter(codes):
+def _usual_events(codes: set[str], name: str, trust_name: bool) -> set[str]:
+    if not codes <= set(_MEANINGS) or _has_doubtful_word(codes):
         raise DataError(
             f"{_holds(name, codes)}. Which means that the event happened? Say so with "
             "event_value=, such as event_value=2 for R's 1/2. Other rows count as censored."
@@ -63,23 +63,27 @@ def _usual_events(codes: set[str], name: str) -> set[str]:
     answers = {_YES_OR_NO[code] for code in codes if code in _YES_OR_NO}
     outcomes = {_OUTCOMES[code] for code in codes if code in _OUTCOMES}
     if answers and (not outcomes or answers & outcomes):
-        if _NAMES_NO_EVENT.search(column_key(name)):
+        mend = "Pass event_value=0 if 0, no or false marks the event, and otherwise event_value=1."
+        names_no_event = _NAMES_NO_EVENT.search(column_key(name))
+        if names_no_event and trust_name:
             raise DataError(
-                f"{_holds(name, codes)}, and its name suggests that yes means no event. Say "
-                "which value marks the event, as in event_value=0."
+                f"{_holds(name, codes)}, and its name suggests that yes means no event. {mend}"
             )
-        if _MAY_NAME_NO_EVENT & set(name_words(name)):
+        if names_no_event or _MAY_NAME_NO_EVENT & set(name_words(name)):
             warn(
-                f"{_holds(name, codes)}. A 1 or yes was read as an event, though the name may "
-                "mean the opposite. Say which with event_value=1 or event_value=0."
+                f"{_holds(name, codes)}. A 1, yes or true was read as an event, though the name "
+                f"may mean the opposite. {mend}"
             )
     if codes == {"f"}:
         warn(f"'{name}' is all F, read as false: no event. If F is failure, pass event_value='F'.")
     return {code for code in codes if _MEANINGS[code]}
 
 
-def _has_doubtful_letter(codes: set[str]) -> bool:
-    """Beside "censored", F is failure and not false. Beside "dead", T may be transplant."""
+def _has_doubtful_word(codes: set[str]) -> bool:
+    """With only "censored" beside it, no may be "not censored". Beside "dead", T is transplant."""
+    vague = codes & {*_YES_OR_NO, "observed"}
+    if vague and codes - vague and len({_MEANINGS[code] for code in codes}) == 1:
+        return True
     if {"t", "f"} <= codes <= set(_YES_OR_NO):
         return False
     return any(
@@ -95,7 +99,7 @@ def _named_events(codes: set[str], name: str, event_value: Any) -> set[str]:
     if codes <= set(_YES_OR_NO) and wanted <= set(_YES_OR_NO) and wanted:
         answers = {_YES_OR_NO[code] for code in wanted}
         # 1 stands for yes, unless the column uses both, or F for failure.
-        if wanted - codes or not _has_doubtful_letter(codes):
+        if wanted - codes or not _has_doubtful_word(codes):
             return {code for code in codes if _YES_OR_NO[code] in answers}
     others = codes - wanted
     # A subgroup may well have had no events, or none from one of the causes.

@@ -11,7 +11,6 @@ import warnings
 import zlib
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -31,15 +30,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
-_FROM_R = "write.csv(table, 'data.csv')."
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _NOT_READ = {
-    (rb"\xd0\xcf\x11\xe0", None): "an old or locked Excel file. Save it as xlsx or CSV.",
-    (rb"\$FL[23]", ".sav"): "an SPSS file. Save it as CSV, or install pyreadstat and use "
-    "pandas.read_spss.",
-    (rb"X\n\x00", ".rds"): f"an R file (RDS). In R, use table <- readRDS(file), then {_FROM_R}",
-    (rb"RD[ABX][23]\n", ".rdata"): f"an R workspace. In R, use load(file), then {_FROM_R}",
-    (rb"PAR1\x15", ".parquet"): "a Parquet file. Install pyarrow and use pandas.read_parquet.",
+    ".sav": "an SPSS file. Save it as CSV, or install pyreadstat and use pandas.read_spss.",
+    ".rds": "an R file (RDS). In R, use write.csv(readRDS(file), 'data.csv').",
 }
 # What other code pages look like when read as Windows-1252.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\x00-\x7f]{5}|[a-zA-ZÀ-ÿ][£¥³¹¾¿¼¯][a-zÀ-ÿ]|[£¥¯][a-z]")
@@ -51,12 +45,8 @@ _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\ufeff\xad")
 @dataclass(frozen=True)
 class Row:
     line: int  # as an editor or a spreadsheet numbers it
-    values: list[Any]  # text, or a workbook's numbers
+    cells: list[Any]  # text, or a workbook's numbers
     quoted: bool = False  # whether it begins with a quotation mark, as R's headers do
-
-    @cached_property
-    def cells(self) -> list[str]:
-        return list(map(str, self.values))
 
 
 @dataclass(frozen=True)
@@ -67,7 +57,10 @@ class Grid:
 
 
 def read_grid(path: Path, encoding: str | None = None) -> Grid:
-    return grid_of(read_bytes(path), path.name, encoding)
+    """With every cell as text, as names and ids are."""
+    grid = grid_of(read_bytes(path), path.name, encoding)
+    rows = [Row(row.line, list(map(str, row.cells))) for row in grid.rows]
+    return Grid(grid.name, rows, grid.separator)
 
 
 def grid_of(
@@ -101,9 +94,10 @@ def read_bytes(path: Path) -> bytes:
             raise DataError(f"{path.name} is compressed, and damaged. Fetch it again.") from None
     if len(raw) > LARGEST_FILE:
         raise DataError(f"{path.name} is over {LARGEST_FILE // 10**6} MB, which is the limit.")
-    for (beginning, suffix), advice in _NOT_READ.items():
-        if re.match(beginning, raw) or path.suffix.lower() == suffix:
-            raise DataError(f"{path.name} is {advice}")
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise DataError(f"{path.name} is an old or locked Excel file. Save it as xlsx or CSV.")
+    if advice := _NOT_READ.get(path.suffix.lower()):
+        raise DataError(f"{path.name} is {advice}")
     return raw
 
 
@@ -198,5 +192,5 @@ def _tidy(rows: list[Row]) -> list[Row]:
             return cell
         return (cell if cell.isascii() else normalize("NFC", cell.translate(_INVISIBLE))).strip()
 
-    trimmed = (Row(row.line, list(map(trim, row.values)), row.quoted) for row in rows)
-    return [row for row in trimmed if any(row.cells)]
+    trimmed = (Row(row.line, list(map(trim, row.cells)), row.quoted) for row in rows)
+    return [row for row in trimmed if any(cell != "" for cell in row.cells)]

@@ -3,7 +3,7 @@
 import re
 from math import inf
 
-from lecturekit.errors import DataError
+from lecturekit.errors import DataError, warn
 
 HOW_TO_WRITE = (
     "Write 6 for an exact time, 6+ for right censoring, 3- for left censoring and (2, 5] for an "
@@ -39,7 +39,19 @@ def parse_observations(text: str) -> tuple[list[float], list[float]]:
         lefts.append(ends[0])
         rights.append(ends[1])
         position = found.end()
+    _warn_of_commas_in_numbers(text)
     return lefts, rights
+
+
+def _warn_of_commas_in_numbers(text: str) -> None:
+    """In "2,5; 4" and "950, 1,200", one comma is unlike what parts the other times."""
+    pieces = re.split(r",?[;\s]+", re.sub(r"[(\[].*?[)\]]", "()", text))
+    joined = [piece for piece in pieces if re.search(r"\d,\d", piece)]
+    if joined and len(pieces) > 1 and all(piece.count(",") == 1 for piece in joined):
+        warn(
+            f"{joined[0]!r} was read as two times. If it is one, write it without a comma, as in "
+            "2.5 or 1200. If it is two, put a space after the comma."
+        )
 
 
 def parse_cell(text: str) -> tuple[float, float] | None:

@@ -8,14 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from lecturekit.data.cells import BOUNDS, decimal_mark, respelt, typed_column
+from lecturekit.data.cells import decimal_mark, is_range, respelt, typed_column
 from lecturekit.data.grid import WHITESPACE, Grid, Row, grid_of, read_bytes
 from lecturekit.data.packages import read_package_file
-from lecturekit.data.spelling import SUMMARY, is_missing
+from lecturekit.data.spelling import is_missing
+from lecturekit.data.totals import summary_rows
 from lecturekit.errors import DataError, require_option, warn
 
 _ROWS_SAMPLED = 100
-_FOOTER_ROWS = 5
+_DATE = re.compile(r"\d+[-./]\w+[-./]\d+")
+_REMARK = re.compile(r"#(?!\d|N/A|[A-Z/0]+[!?])")  # #12 is an id, and #DIV/0! is Excel's
 
 
 def read_table(
@@ -79,28 +81,27 @@ def _header_and_body(
 def _find_header(grid: Grid) -> Row:
     """The row of names above the first row of data. What is above that is a title."""
 
-    def filled(row: Row) -> int:
-        return sum(not is_missing(cell) for cell in row.cells)
-
-    def numbers(row: Row) -> set[int]:
-        """In the first row, >65 is a name."""
-        cells = ["" if row is grid.rows[0] and c.startswith(BOUNDS) else c for c in row.cells]
-        return {i for i, cell in enumerate(cells) if respelt(cell, ".") or respelt(cell, ",")}
-
     rows = grid.rows[:_ROWS_SAMPLED]
     lower = rows[len(rows) // 2 :]
-    width, extent = max(map(filled, lower)), max(len(row.cells) for row in lower)
+    width, extent = max(map(_filled, lower)), max(len(row.cells) for row in lower)
+    first_full = next(row for row in rows if _filled(row) >= width)
+
+    def numbers(row: Row) -> set[int]:
+        """In the first full row, >65 is a name."""
+        texts = ["" if row is first_full and is_range(cell) else str(cell) for cell in row.cells]
+        return {i for i, text in enumerate(texts) if respelt(text, ".") or respelt(text, ",")}
+
     if grid.separator == WHITESPACE:
         rows = [row for row in rows if extent - 1 <= len(row.cells) <= extent]
-    rows = [row for row in rows if filled(row) >= min(2, width) or row.cells[0] == ""] or rows
+    rows = [row for row in rows if _filled(row) >= min(2, width) or row.cells[0] == ""] or rows
     numeric = numbers(rows[-1]) | numbers(rows[-min(2, len(rows))])
     if not numeric and not all(_has_date(row) for row in rows[:2]):
-        return next((row for row in rows if filled(row) >= min(2, width)), rows[0])
+        return next((row for row in rows if _filled(row) >= min(2, width)), rows[0])
 
     def is_data(i: int) -> bool:
         """A title can hold a number too, but it is short and has a row of names soon after."""
-        names_follow = any(filled(row) >= width and not numbers(row) for row in rows[i : i + 6])
-        is_title = _is_remark(rows[i]) or (names_follow and filled(rows[i]) < width)
+        names_follow = any(_filled(row) >= width and not numbers(row) for row in rows[i : i + 6])
+        is_title = _is_remark(rows[i]) or (names_follow and _filled(rows[i]) < width)
         return bool(numbers(rows[i]) & numeric) and not is_title
 
     data = next(filter(is_data, range(len(rows))), 0)
@@ -111,7 +112,7 @@ def _find_header(grid: Grid) -> Row:
             f"Line {rows[0].line} of {grid.name} looks like data. If it is, name the columns with "
             f"names=['time', …]. If it holds their names, pass header_row={rows[0].line}."
         )
-    full = [row for row in rows[:data] if filled(row) >= width] or [rows[data - 1]]
+    full = [row for row in rows[:data] if _filled(row) >= width] or [rows[data - 1]]
     if len(full) > 1 and full[-1].line - full[-2].line == 1 and not _is_remark(full[-2]):
         raise DataError(
             f"Lines {full[-2].line} and {full[-1].line} of {grid.name} could each name the "
@@ -120,31 +121,37 @@ def _find_header(grid: Grid) -> Row:
     return full[-1]
 
 
+def _filled(row: Row) -> int:
+    return sum(not is_missing(cell) for cell in row.cells)
+
+
 def _has_date(row: Row) -> bool:
-    return any(re.match(r"\d+[-./]\w+[-./]\d+", cell) for cell in row.cells)
+    return any(_DATE.match(str(cell)) for cell in row.cells)
 
 
 def _is_remark(row: Row) -> bool:
-    return row.cells[0].startswith("#")
+    return bool(_REMARK.match(str(row.cells[0])))
 
 
 def _warn_of_summaries(grid: Grid, body: list[Row]) -> None:
-    for row in body[-_FOOTER_ROWS:]:
-        if SUMMARY.fullmatch(label := next(filter(None, row.cells))):
-            message = f"Line {row.line} of {grid.name} begins with {label!r}, and was read as data."
-            warn(f"{message} If it is not a subject, delete it.")
+    labels = [next(cell for cell in row.cells if cell != "") for row in body]
+    for i in summary_rows(labels):
+        warn(
+            f"Line {body[i].line} of {grid.name} begins with {labels[i]!r}, and was read as data. "
+            "If it is not a subject, delete it."
+        )
 
 
 def _columns(grid: Grid, header: Row, body: list[Row]) -> dict[str, list[Any]]:
     """The cells under each name. R's row names come under the name ""."""
-    titles = [" ".join(title.split()) for title in header.cells]
-    first = [row.cells[0] for row in body]
+    titles = [" ".join(str(title).split()) for title in header.cells]
+    first = [str(row.cells[0]) for row in body]
     counting = first == [str(number) for number in range(1, len(body) + 1)]
-    one_longer = all(len(row.cells) == len(titles) + 1 and row.cells[-1] for row in body)
+    one_longer = all(len(row.cells) == len(titles) + 1 and row.cells[-1] != "" for row in body)
     if one_longer and (counting or header.quoted) and len(set(first)) == len(first):
         titles = ["", *titles]
     for row in body:
-        if any(row.cells[len(titles) :]):
+        if any(cell != "" for cell in row.cells[len(titles) :]):
             raise DataError(
                 f"Line {row.line} of {grid.name} has more entries than the header on line "
                 f"{header.line}. Name every column, put quotes round an entry that contains the "
@@ -154,7 +161,7 @@ def _columns(grid: Grid, header: Row, body: list[Row]) -> dict[str, list[Any]]:
             raise DataError(f"Line {row.line} of {grid.name} lacks an entry. Write NA in the gap.")
     columns: dict[str, list[Any]] = {}
     for index, title in enumerate(titles):
-        cells = [row.values[index] if index < len(row.cells) else "" for row in body]
+        cells = [row.cells[index] if index < len(row.cells) else "" for row in body]
         if title in columns and title:
             raise DataError(f"{grid.name} has two columns named {title!r}. Rename one.")
         if title or any(cell != "" for cell in cells):

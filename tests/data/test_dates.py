@@ -84,13 +84,25 @@ def test_events_are_read_as_in_a_frame():
     with pytest.raises(lk.DataError, match="yes means no event"):
         Sample.from_dates(START, END, flag)
     assert Sample.from_dates(START, END, flag, event_value=0) == EXPECTED
-    assert Sample.from_dates(START, END, flag == 0) == EXPECTED
+    assert Sample.from_dates(START, END, flag == 1, event_value=False) == EXPECTED
     assert Sample.from_dates(START, END, ["Died", "Living", "Died"]) == EXPECTED
+
+
+def test_true_and_false_under_a_name_for_censoring_are_pointed_out():
+    """Nothing tells a column of the table from a comparison, which keeps its name."""
+    flag = pd.Series([False, True, False], name="censored")
+    with pytest.warns(lk.DataWarning, match="may mean the opposite"):
+        Sample.from_dates(START, END, flag)
+    with pytest.warns(lk.DataWarning, match="may mean the opposite"):
+        assert Sample.from_dates(START, END, ~flag) == EXPECTED
+    assert Sample.from_dates(START, END, ~flag, event_value=1) == EXPECTED
 
 
 def test_dates_that_a_spreadsheet_half_converted_are_pointed_out():
     with pytest.warns(lk.DataWarning, match="swapped the day and month"):
         days(["2020-01-02", "13/02/2020"], ["2020-05-03", "25/03/2020"])
+    with pytest.warns(lk.DataWarning, match="swapped the day and month"):
+        days([43832, "13/02/2020"], [43954, "25/03/2020"])
     assert days(["2020-01-22", "13/02/2020"], ["2020-02-03", "25/03/2020"]) == [12, 41]
 
 
@@ -110,6 +122,9 @@ def test_dates_that_a_spreadsheet_half_converted_are_pointed_out():
         (["2020-01-01"], ["9999-12-31"], {}, "not a date"),
         (["2020-01"], ["March 2020"], {}, "not a date"),
         (["Jan 2020"], ["March 2020"], {}, "not a date"),
+        ([43831], [99999], {}, "not a date"),
+        ([9999.0], [43831], {}, "not a date"),
+        (["2020-01-01"], ["2020-01-02 25:00"], {}, "not a date"),
         ([2015], [2020], {}, "not a date"),
         ([200101], [200301], {}, "not a date"),
         ([18262], ["2020-03-01"], {}, "R from 1970"),

@@ -102,10 +102,10 @@ def test_compressed_files_are_held_to_the_limit(tmp_path, monkeypatch, packer):
     ("name", "content", "complaint"),
     [
         ("a.sav", b"\0\1", "SPSS.*read_spss"),
-        ("a.csv", b"$FL2@(#) IBM", "SPSS"),
+        ("a.csv", b"$FL2@(#) IBM\2\0\0\0", "not a text or xlsx"),
         ("a.RDS", b"A\n3\n", "readRDS"),
-        ("a", gzip.compress(b"X\n\0\0\0\3"), "readRDS"),
-        ("a.rda", gzip.compress(b"RDX3\nX\n"), "R workspace"),
+        ("a.rds", gzip.compress(b"X\n\0\0\0\3"), "readRDS"),
+        ("a.rda", gzip.compress(b"RDX3\nX\n\0\0\0\3"), "not a text or xlsx"),
         ("a.csv.gz", gzip.compress(b"t,e\n1,0\n")[:-9], "damaged"),
         ("a.dta", b"<stata_dta><header>", "not a readable Stata file"),
         ("a.xpt", (FILES / "trial.xpt").read_bytes()[:300], "not a readable SAS transport"),

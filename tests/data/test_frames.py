@@ -114,6 +114,13 @@ def test_a_letter_that_may_mean_two_things_is_asked_about(status):
     assert read([5, 7], status, event_value=status[0]) == "5, 7+"
 
 
+@pytest.mark.parametrize("status", [["no", "censored"], ["dead", "yes"], ["failed", "observed"]])
+def test_two_words_are_not_taken_to_say_the_same(status):
+    with pytest.raises(lk.DataError, match="event_value="):
+        read([5, 7], status)
+    assert read([5, 7], status, event_value=status[0]) == "5, 7+"
+
+
 def test_a_column_of_nothing_but_f_is_pointed_out():
     with pytest.warns(lk.DataWarning, match="If F is failure"):
         assert read([5, 7], ["F", "F"]) == "5+, 7+"
@@ -121,7 +128,7 @@ def test_a_column_of_nothing_but_f_is_pointed_out():
 
 def test_a_yes_beside_an_outcome_still_leans_on_the_name():
     with pytest.raises(lk.DataError, match="yes means no event"):
-        read([5, 7], ["yes", "died"], "alive")
+        read([5, 7, 9], ["yes", "died", "no"], "alive")
     assert read([5, 7], ["Deceased", "Living"], "alive") == "5, 7+"
 
 
@@ -181,6 +188,26 @@ def test_a_row_of_totals_is_named():
     with pytest.warns(lk.DataWarning, match="row 3, looks like a total"):
         Sample.from_frame(frame, "t", "e", event_value=1)
     assert read([1, 2, 3], [1, 0, 1]) == read([1, 2, 3], [2, 1, 2], event_value=2) == "1, 2+, 3"
+
+
+def test_a_total_is_named_without_an_id_and_in_any_row():
+    with pytest.warns(lk.DataWarning, match="row 3, looks like a total"):
+        read([2, 3, 4, 9], [1, 0, 1, 2], event_value=1)
+    frame = pd.DataFrame({"id": ["Average", *"abcdefg"], "t": range(1, 9), "e": 1})
+    with pytest.warns(lk.DataWarning, match="row 0, looks like a total"):
+        Sample.from_frame(frame, "t", "e")
+    assert len(Sample.from_frame(frame.assign(id=["partial", *["total"] * 7]), "t", "e")) == 8
+
+
+@pytest.mark.parametrize("text", ["2,5; 4+", "1,5 2,5", "950, 1,200+", "1,5\n2,5"])
+def test_a_comma_inside_a_written_time_is_pointed_out(text):
+    with pytest.warns(lk.DataWarning, match="read as two times"):
+        Sample.parse(text)
+
+
+def test_commas_without_spaces_still_part_times():
+    assert str(Sample.parse("1,2,3+\n4,5")) == "1, 2, 3+, 4, 5"
+    assert str(Sample.parse("(1,2], 3+,4")) == "(1, 2], 3+, 4"
 
 
 def test_a_negative_duration_is_pointed_out_and_log_times_are_not():

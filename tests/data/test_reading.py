@@ -109,7 +109,12 @@ def test_a_workbook_with_a_title_and_margins(read):
         ("a,b\nTRUE,12345678901234567\n", {}, {"a": [True], "b": ["12345678901234567"]}),
         ("age,site\n08,01\n12,02\n", {}, {"age": [8, 12], "site": ["01", "02"]}),
         ("t;e\n>2,5;0\n1,5;1\n", {}, {"t": [">2.5", "1.5"], "e": [0, 1]}),
-        ('t;e\n(2,5];1\n"(2,5;4]";1\n1,5;1', {}, {"t": ["(2,5]", "(2.5; 4]", "1.5"], "e": [1] * 3}),
+        ("t;e\n(2,5];1\n1,5;1", {}, {"t": ["(2,5]", "1.5"], "e": [1, 1]}),
+        ("Trial\nt,>65\n1,0\n2,1\n", {}, {"t": [1, 2], ">65": [0, 1]}),
+        ("id,t\n#1,4\n#2,5\n3,6\n", {}, {"id": ["#1", "#2", "3"], "t": [4, 5, 6]}),
+        ("t,e\n#N/A,1\n#REF!,0\n2,1\n", {}, {"t": [np.nan, "#REF!", "2"], "e": [1, 0, 1]}),
+        ("a;b\n1.125;1,2\n", {}, {"a": [1125], "b": [1.2]}),
+        ('a,b\n1.125,"1,2"\n', {"decimal": "."}, {"a": [1.125], "b": ["1,2"]}),
         ('t,g\n1,"<1,000"\n2,>1.5\n', {}, {"t": [1, 2], "g": ["<1,000", ">1.5"]}),
         ("time in\n01022020\n", {}, {"time in": ["01022020"]}),
         ("t,>65\n1,0\n2,1\n", {}, {"t": [1, 2], ">65": [0, 1]}),
@@ -145,6 +150,13 @@ def test_a_row_of_totals_is_pointed_out(read):
         assert len(read("id,t\na,5\nb,9\nAverage,7\n")) == 3
 
 
+def test_a_total_is_found_in_any_row_and_a_group_of_that_name_is_not(read):
+    with pytest.warns(lk.DataWarning, match="Line 2 .* 'Total'"):
+        read("id,t\nTotal,9\n" + "a,1\n" * 9)
+    with warnings.catch_warnings(action="error"):
+        assert len(read("resection,t\n" + "partial,1\ntotal,2\n" * 9)) == 18
+
+
 def test_row_names_that_say_something_are_kept(read):
     assert read('"","t"\n"rat a",1\n"rat b",2\n').t.to_dict() == {"rat a": 1, "rat b": 2}
 
@@ -160,6 +172,10 @@ def test_row_names_that_say_something_are_kept(read):
         ('t,e\n"1,234",0\n', "'1,234'.*decimal="),
         ("t;e\n1.234;0\n", "decimal="),
         ("a;b\n1,5;2.5\n", "decimal="),
+        ('a,b\n1.125,"1,2"\n4,3\n', "'1.125' and '1,2'.*decimal="),
+        ("a;b\n1,125;2.5\n", "decimal="),
+        (xlsx(a=[["x", "y"], ["1.125", "1,2"]]), "decimal="),
+        (xlsx(a=[["x", "y"], [1, 1], [2, 1, 0], [3, 1]]), "Line 3 .* more entries"),
         ("t,e\n1,0\n2,5,1\n3,1\n", "Line 3 .* more entries"),
         ("t,e\n1,5,0\n3,5,1\n", "Line 2 .* more entries"),
         ("t e x\n1 0\n2 1 3\n3 1 3\n4 1 3\n", "Line 2 .* lacks an entry"),
