@@ -1,18 +1,17 @@
 """Tell a table's numbers from its text. Only cells that are text need it."""
 
 import re
+from math import nan
 from typing import Any
 
 import pandas as pd
 
 from lecturekit.data.notation import parse_cell
-from lecturekit.data.spelling import DURATIONS, is_missing, name_words, python_number
+from lecturekit.data.spelling import is_missing, python_number
 from lecturekit.errors import DataError
 
-# A leading zero, or more digits than a float holds, marks an id, unless the name says otherwise.
+# A leading zero, or more digits than a float holds, marks an id.
 _ID = re.compile(r"0\d+|\d{16,}")
-_QUANTITIES = DURATIONS | {"time", "age", "weight", "height"}
-_LABELS = {"id", "code", "group", "class", "band", "category"}
 _MARKED = re.compile(r"((?:[<>]=? ?|[≤≥] ?)?)(.+?) ?([-+]?)", re.DOTALL)
 
 
@@ -61,31 +60,27 @@ def decimal_mark(columns: list[list[Any]], usual: str, file: str) -> str:
     return mark
 
 
-def typed_column(name: str, cells: list[Any], decimal: str) -> pd.Series:
+def typed_column(cells: list[Any], decimal: str) -> pd.Series:
     """Numbers if every cell is one. Otherwise text, in which a workbook's 1.5 is "1.5"."""
     texts = _texts(cells)
     spelt = {text: respelt(text, decimal) or "" for text in texts}
-    values: dict[str, Any] = {text: text for text in texts}
-    if all(spelt.values()) and not _are_ids(name, texts) and not _are_groups(cells):
-        values = spelt
-        if all(map(python_number, spelt.values())):
-            values = {text: _number(number) for text, number in spelt.items()}
-    elif {text.casefold() for text in texts} <= {"true", "false"}:
+    values: dict[str, Any]
+    if {text.casefold() for text in texts} <= {"true", "false"}:
         values = {text: text.casefold() == "true" for text in texts}
-    keep = str if any(isinstance(value, str) for value in values.values()) else lambda cell: cell
-    nan = float("nan")
-    return pd.Series([values.get(c, nan) if isinstance(c, str) else keep(c) for c in cells])
+    elif not all(spelt.values()) or any(map(_ID.fullmatch, texts)) or _are_groups(cells):
+        values = {text: text for text in texts}
+    elif all(map(python_number, spelt.values())):
+        values = {text: _number(number) for text, number in spelt.items()}
+    else:
+        values = spelt  # times, some of them censored
+    column = pd.Series([values.get(c, nan) if isinstance(c, str) else c for c in cells])
+    has_text = any(isinstance(value, str) for value in values.values())
+    return column.map(str, na_action="ignore") if has_text else column
 
 
 def _texts(cells: list[Any]) -> list[str]:
     distinct = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
     return [text for text in distinct if not is_missing(text)]
-
-
-def _are_ids(name: str, texts: list[str]) -> bool:
-    words = set(name_words(name))
-    is_quantity = words & _QUANTITIES and not words & _LABELS
-    return any(_ID.fullmatch(text) and (len(text) > 5 or not is_quantity) for text in texts)
 
 
 def _are_groups(cells: list[Any]) -> bool:

@@ -11,9 +11,11 @@ from lecturekit.data import columns
 from lecturekit.data.columns import Floats
 from lecturekit.data.events import events
 from lecturekit.data.notation import HOW_TO_WRITE, parse_cell
-from lecturekit.data.spelling import DURATIONS, column_key, is_missing, name_words
+from lecturekit.data.spelling import column_key, is_missing, name_words
 from lecturekit.data.totals import point_out_totals
 from lecturekit.errors import DataError, warn
+
+_DURATIONS = {"hours", "days", "weeks", "months", "years", "duration", "followup"}
 
 
 def column(frame: Any, name: Any) -> Any:
@@ -90,7 +92,7 @@ def warn_of_negatives(times: Floats, name: object, values: Any) -> None:
     words = set(name_words(name))
     if not (times < 0).any() or any(word.startswith(("log", "ln", "resid")) for word in words):
         return
-    if words & DURATIONS or (times == np.round(times)).all():
+    if words & _DURATIONS or (times == np.round(times)).all():
         row = int(np.argmax(times < 0))
         warn(
             f"The time in {columns.row_name(row, values)} is negative: {times[row]:g}. If the "

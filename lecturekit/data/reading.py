@@ -53,7 +53,7 @@ def read_table(
     columns = _columns(grid, header, body)
     usual = "," if grid.separator == ";" else "."
     decimal = decimal or decimal_mark(list(columns.values()), usual, grid.name)
-    frame = pd.DataFrame({name: typed_column(name, c, decimal) for name, c in columns.items()})
+    frame = pd.DataFrame({name: typed_column(cells, decimal) for name, cells in columns.items()})
     if "" not in frame:
         return frame
     row_names = frame.pop("").tolist()

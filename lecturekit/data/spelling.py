@@ -4,7 +4,6 @@ import re
 import unicodedata
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "."})
-DURATIONS = frozenset({"hours", "days", "weeks", "months", "years", "duration", "followup"})
 _INFINITE = re.compile(r"[-+]?(inf|infinity|∞)", re.IGNORECASE)
 _GROUPING = {".": "[,' ’\xa0\u202f]", ",": "[.' ’\xa0\u202f]"}
 _NUMBER = {

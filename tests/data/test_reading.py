@@ -107,7 +107,7 @@ def test_a_workbook_with_a_title_and_margins(read):
         ("a;b\n6,5+;−1e3\n7;-Inf\n", {}, {"a": ["6.5+", "7"], "b": [-1000, -np.inf]}),
         ("a,b\n1,NA\n2,\n3,4\n", {}, {"a": [1, 2, 3], "b": [np.nan, np.nan, 4]}),
         ("a,b\nTRUE,12345678901234567\n", {}, {"a": [True], "b": ["12345678901234567"]}),
-        ("age,site\n08,01\n12,02\n", {}, {"age": [8, 12], "site": ["01", "02"]}),
+        ("time point,site\n01,1\n02,2\n", {}, {"time point": ["01", "02"], "site": [1, 2]}),
         ("t;e\n>2,5;0\n1,5;1\n", {}, {"t": [">2.5", "1.5"], "e": [0, 1]}),
         ("t;e\n(2,5];1\n1,5;1", {}, {"t": ["(2,5]", "1.5"], "e": [1, 1]}),
         ("Trial\nt,>65\n1,0\n2,1\n", {}, {"t": [1, 2], ">65": [0, 1]}),
@@ -143,6 +143,14 @@ def test_text_among_the_numbers_of_a_workbook(read):
     assert frame.t.tolist() == [1.125, 2.5]
     assert frame.e.tolist() == [0, 0]
     assert frame.span.dt.days[0] == 2
+
+
+def test_padded_numbers_serve_as_times_and_are_pointed_out_as_a_covariate(read):
+    frame = read("t,e,age\n01,1,08\n02,1,12\n03,1,15\n04,1,12\n05,1,15\n10,0,08\n")
+    sample = lk.Sample.from_frame(frame, "t", "e")
+    assert str(sample) == "1, 2, 3, 4, 5, 10+"
+    with pytest.warns(lk.DataWarning, match="'age' holds numbers as text"):
+        lk.cox(sample, frame[["age"]])
 
 
 def test_a_row_of_totals_is_pointed_out(read):
