@@ -24,8 +24,9 @@ def labels_of(values: object) -> Any:
     return None
 
 
-def row_name(position: int, values: object = None) -> str:
-    labels = labels_of(values)
+def row_name(position: int, values: Any = None) -> str:
+    """By its label, if `values` is a pandas object or an index."""
+    labels = values if hasattr(values, "nlevels") else labels_of(values)
     if labels is None:
         return f"row {position} (counting from 0)"
     return f"row {labels.tolist()[position]!r}"
@@ -74,8 +75,8 @@ def _refuse_units(given: NDArray[Any], name: str) -> None:
     types = set(map(type, given.flat)) if given.dtype == object else {given.dtype.type}
     if any(issubclass(found, timedelta | date | np.timedelta64 | np.datetime64) for found in types):
         raise DataError(
-            f"'{name}' holds dates or durations. Give plain numbers, in a unit of your choice: "
-            "for days, (end - start).dt.days or duration / pd.Timedelta(days=1)."
+            f"'{name}' holds dates or durations. Give plain numbers, as in duration / "
+            "pd.Timedelta(days=1). To make a sample from two dates, use Sample.from_dates."
         )
     if given.dtype.kind == "c":
         raise DataError(f"'{name}' holds complex numbers. Give real ones.")

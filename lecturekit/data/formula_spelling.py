@@ -3,8 +3,9 @@
 import builtins
 import keyword
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,9 @@ _WORDS = r"(?![\d. ]+$)[\w.]+( [\w.]+)*"
 _NAME = r"(?<![\w.])(?:{})(?!\w|\s*\(|\s*=[^=])"
 # Before a comparison in brackets, ^ is Python's "exclusive or".
 _POWER = r"\^(?!\s*\([^()]*[<>=])"
+_SPELLINGS = {"^": "**", "!": " not ", "as.factor": "as_factor", "as.numeric": "as_numeric"}
+# R's & and | bind less tightly than a comparison, as these words do and Python's signs do not.
+_LOOSE = {"&": " and ", "|": " or "}
 
 
 def _factor(values: Any, *contrasts: Any, **options: Any) -> Any:
@@ -34,14 +38,18 @@ FUNCTIONS = {
     "C": _factor,
     "factor": _r_factor,
     "as_factor": _r_factor,
+    "as_numeric": lambda values: 1.0 * values,
     "ifelse": lambda test, yes, no: pd.Series(np.where(test, yes, no)),
     "c": lambda *values: list(values),
     "sqrt": np.sqrt,
     "log1p": np.log1p,
-    "pmin": np.minimum,
-    "pmax": np.maximum,
+    "floor": np.floor,
+    "ceiling": np.ceil,
+    "pmin": lambda *values: reduce(np.minimum, values),
+    "pmax": lambda *values: reduce(np.maximum, values),
     "mean": np.mean,
     "median": np.median,
+    "quantile": lambda values, probs: np.quantile(values, probs),
     "sd": lambda values: np.std(values, ddof=1),
     "TRUE": True,
     "FALSE": False,
@@ -62,8 +70,9 @@ _ADVICE = {
     r"\bnp\.where\(": "If it gives labels, put C() around it.",
     r"%in%": "Write R's x %in% c(1, 2) as I(x.isin([1, 2])).",
     r"\$": "Name a column without its table: age, not frame$age.",
-    r"!(?!=)|&&|\|\|": "Write 'not', 'and' and 'or' as ~, & and |, as in I((a > 1) & ~(b > 2)).",
-    r"[<>=].*[&|]": "Put each comparison in brackets, as in I((a > 1) & (b > 2)).",
+    r"\bna\.rm\b": "Leave out na.rm, and drop the rows that have missing values.",
+    r"\blabels\s*=": "Rename the levels in the table first, with .map().",
+    r"\bcontr\.treatment\(": "The base is a level as it is in the column, not its position.",
     r"(^|[\s+(])\.($|[\s+)*^:-])": "For R's '.', pass only the covariates, as in "
     "frame.drop(columns=['time', 'event']), and leave out the formula.",
 }
@@ -74,6 +83,7 @@ def in_python(formula: str, columns: Iterable[str]) -> tuple[str, list[str], lis
     words = [name for name in columns if re.fullmatch(_WORDS, name)]
     names = "|".join(map(re.escape, sorted(words, key=len, reverse=True))) or "(?!)"
     used, quoted = [], []
+    spellings = _SPELLINGS | (_LOOSE if _compares_without_brackets(formula) else {})
 
     def rewritten(found: re.Match[str]) -> str:
         text = found[0]
@@ -84,38 +94,51 @@ def in_python(formula: str, columns: Iterable[str]) -> tuple[str, list[str], lis
                 return f"`{text}`"
         elif text[0] == "`" or formula[: found.start()].rstrip().endswith("Q("):
             used.append(text[1:-1])
-        return {"^": "**", "as.factor": "as_factor"}.get(text, text)
+        return spellings.get(text, text)
 
-    pattern = rf"{_QUOTED}|{_POWER}|\bas\.factor\b|(?P<name>{_NAME.format(names)})"
+    pattern = rf"{_QUOTED}|{_POWER}|\bas\.\w+|!(?!=)|&+|\|+|(?P<name>{_NAME.format(names)})"
     python = re.sub(pattern, rewritten, formula)
     return python, used, [name for name in quoted if f"`{name}`" not in formula]
+
+
+def _compares_without_brackets(formula: str) -> bool:
+    """As in I(age > 60 & trt == 1), or I(!old & treated)."""
+    text = re.sub(_QUOTED, "x", formula)
+    while inner := re.search(r"\([^()]*\)", text):
+        if re.search(r"[<>=!][^,]*[&|]|[&|][^,]*[<>=!]", inner[0]):
+            return True
+        text = text.replace(inner[0], "x")
+    return False
 
 
 def as_written(name: str, quoted: Iterable[str]) -> str:
     for column in quoted:
         name = name.replace(f"`{column}`", column)
-    return name.replace("as_factor(", "as.factor(")
+    return re.sub(r"\bas_(?=(factor|numeric)\()", "as.", name)
 
 
-def without_each_power(formula: str) -> Iterable[tuple[str, str]]:
-    """Each x**2, x*x or x:x, with the formula as it would be without that operation."""
-    for found in re.finditer(r"(`[^`]*`|\b\w+|\))(\s*\*\*\s*\d+|\s*[*:]\s*\1(?![\w(]))", formula):
+def without_each_operation(formula: str) -> Iterable[tuple[str, str]]:
+    """Each x**2, x*x, x:x or x - y, with the formula as it would be without that operation."""
+    operations = r"\*\*\s*\d+|[*:]\s*\1(?![\w(])|-\s*[\w.`]+(\([^()]*\))?(?=\s*(\+|-|$))"
+    for found in re.finditer(rf"(`[^`]*`|\b\w+|\))(\s*(?:{operations}))", formula):
         yield found[2].strip(), formula[: found.end(1)] + formula[found.end() :]
 
 
-def explained(error: Exception, formula: str, columns: list[str]) -> DataError:
+def explained(
+    error: Exception, formula: str, columns: list[str], name: Callable[[str], str]
+) -> DataError:
     """What went wrong in our own words, since formulaic's and pandas' speak of their insides."""
     failed = re.match(r"Unable to evaluate factor `(.*?)`\. \[", str(error))
-    part = as_written(failed[1], columns) if failed else formula
+    part = name(failed[1]) if failed else formula
     cause = error.__cause__
     if isinstance(cause, DataError):
         return DataError(str(cause).replace("'it'", repr(part), 1))
     advice = [text for pattern, text in _ADVICE.items() if re.search(pattern, part)]
     advice += _about_names(part, columns) if failed or isinstance(error, SyntaxError) else []
     usual = (
-        "Join terms with +, put arithmetic inside I(), as in I(age**2), and put a name with odd "
-        f"characters between backticks. Arithmetic needs numbers. The covariates are "
-        f"{listed(columns, 20)}."
+        "Join terms with +, put arithmetic and comparisons inside I(), as in I(age > 60), and put "
+        "a name with odd characters between backticks. Arithmetic needs numbers. The covariates "
+        f"are {listed(columns, 20)}."
     )
     return DataError(f"Cannot use the formula at {part!r}. {advice[0] if advice else usual}")
 

@@ -1,12 +1,10 @@
 """Build the terms of a formula, for the table that is fitted and later for new subjects."""
 
-import ast
 import re
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,11 +13,11 @@ from formulaic import Formula, ModelSpec
 from formulaic.errors import FormulaicError
 from formulaic.materializers import PandasMaterializer
 from formulaic.parser.types import Factor, Term
-from formulaic.transforms import TRANSFORMS
 
 from lecturekit.data import formula_spelling as spelling
 from lecturekit.data import levels
 from lecturekit.data.columns import Floats, finite_numbers
+from lecturekit.data.formula_code import code_to_run
 from lecturekit.errors import DataError, listed, warn
 from lecturekit.results.term_names import short_names
 
@@ -34,6 +32,7 @@ class FormulaCoding:
             raise DataError('A formula lists only the terms, as in "age + I(age**2)".')
         self._written, self._columns = formula.strip().lstrip("~"), columns
         python, used, self._quoted = spelling.in_python(self._written, columns)
+        self._written_for: dict[str, str] = {}
         self.inputs = [name for name in columns if name in used]
         self.order_written = [name for name in dict.fromkeys(used) if name in columns]
         with self._in_our_words():
@@ -43,11 +42,11 @@ class FormulaCoding:
             raise DataError(
                 "Leave '- 1' and '0 +' out of the formula: the model supplies the intercept."
             )
-        for power, rest in spelling.without_each_power(python):
+        for operation, rest in spelling.without_each_operation(python):
             if _has_terms(rest, terms):
                 warn(
-                    f"In the formula, {power!r} has no effect: it crosses a term with itself. "
-                    "For a power, use I(), as in age + I(age**2)."
+                    f"In the formula, {operation!r} has no effect, since it acts on terms and not "
+                    "on numbers. Put arithmetic inside I(), as in I(age**2) or I(age - 60)."
                 )
 
     @contextmanager
@@ -57,7 +56,7 @@ class FormulaCoding:
                 warnings.simplefilter("ignore")
                 yield
         except Exception as error:  # a formula is Python, so it can raise anything
-            raise spelling.explained(error, self._written, self._columns) from None
+            raise spelling.explained(error, self._written, self._columns, self._name) from None
 
     def _evaluate(self, spec: ModelSpec, table: pd.DataFrame) -> tuple[Any, dict[str, pd.Series]]:
         """formulaic's matrix, and the values of each factor that has levels."""
@@ -70,8 +69,18 @@ class FormulaCoding:
             if found.metadata.kind is Factor.Kind.CATEGORICAL
         }
 
+    def _runnable(self, factor: Factor, table: pd.DataFrame) -> Factor:
+        if factor.eval_method is not Factor.EvalMethod.PYTHON:
+            return factor
+        code = code_to_run(factor.expr, table)
+        self._written_for[code] = factor.expr
+        return Factor(code, eval_method="python")
+
     def _name(self, code: str) -> str:
-        return spelling.as_written(code, self._quoted)
+        """A term or a column as it was written, and not as it is run."""
+        codes = "|".join(map(re.escape, sorted(self._written_for, key=len, reverse=True)))
+        written = re.sub(codes or "(?!)", lambda found: self._written_for[found[0]], code)
+        return spelling.as_written(written, self._quoted)
 
     def is_bare(self, name: str) -> bool:
         """Whether a term uses the column as it is, and not through a function such as C()."""
@@ -79,13 +88,17 @@ class FormulaCoding:
 
     def fit(self, table: pd.DataFrame) -> Floats:
         """A row for each name. This fixes what terms such as center(age) learn from the data."""
-        matrix, factors = self._evaluate(ModelSpec(self._formula, na_action="ignore"), table)
-        spec = matrix.model_spec
+        with self._in_our_words():
+            terms = [Term(self._runnable(f, table) for f in term.factors) for term in self._formula]
+        spec = ModelSpec(Formula(terms, _ordering="none"), na_action="ignore")
+        matrix, factors = self._evaluate(spec, table)
+        self._spec = matrix.model_spec
+        self._seen = {code: pd.Categorical(values).categories for code, values in factors.items()}
         self.names = short_names([self._name(column) for column in matrix.columns[1:]])
         name_of = dict(zip(matrix.columns[1:], self.names, strict=True))
         self.terms = {
             self._name(str(term)): [name_of[column] for column in columns]
-            for term, _, columns in spec.structure[1:]
+            for term, _, columns in self._spec.structure[1:]
         }
         # The factors in which every level has an effect of its own.
         self.factors = {
@@ -96,7 +109,7 @@ class FormulaCoding:
         for name in self.inputs:
             self._let_name_stand_for_its_terms(name)
         for code, values in factors.items():
-            self._warn_of_levels_left_out(code, values, spec)
+            self._warn_of_levels_left_out(code, values)
         self._table, self._fitted = table, self._numbers(matrix)
         return self._fitted
 
@@ -106,8 +119,8 @@ class FormulaCoding:
         if columns := [c for term in filter(call.fullmatch, self.terms) for c in self.terms[term]]:
             self.terms.setdefault(name, columns)
 
-    def _warn_of_levels_left_out(self, code: str, values: pd.Series, spec: ModelSpec) -> None:
-        named = spec.encoder_state.get(code, (None, {}))[1].get("categories", values)
+    def _warn_of_levels_left_out(self, code: str, values: pd.Series) -> None:
+        named = self._spec.encoder_state.get(code, (None, {}))[1].get("categories", values)
         if len(left_out := values[~values.isin(named)].unique()):
             shown = listed(map(levels.plain_level, left_out))
             warn(f"{self._name(code)} leaves out {shown}, which then counts as the reference.")
@@ -131,23 +144,11 @@ class FormulaCoding:
             )
         return self._for_new(table)
 
-    @cached_property
-    def _frozen(self) -> tuple[ModelSpec, dict[str, Any]]:
-        """The formula with the table's own value in place of age.mean(), and the levels seen."""
-        freeze = _Freeze(self._table)
-        with self._in_our_words():
-            terms = [Term(map(freeze.factor, term.factors)) for term in self._formula]
-        spec = ModelSpec(Formula(terms, _ordering="none"), na_action="ignore")
-        matrix, factors = self._evaluate(spec, self._table)
-        seen = {code: pd.Categorical(values).categories for code, values in factors.items()}
-        return matrix.model_spec, seen
-
     def _for_new(self, table: pd.DataFrame) -> Floats:
-        spec, seen = self._frozen
-        matrix, factors = self._evaluate(spec, table)
+        matrix, factors = self._evaluate(self._spec, table)
         for code, values in factors.items():
-            unseen = ~values.isin(seen[code]).to_numpy()
-            levels.refuse_unseen(unseen, self._name(code), values, seen[code])
+            unseen = ~values.isin(self._seen[code]).to_numpy()
+            levels.refuse_unseen(unseen, self._name(code), values, self._seen[code])
         return self._numbers(matrix)
 
     @cached_property
@@ -155,9 +156,8 @@ class FormulaCoding:
         """A term such as age.rank() or age.shift() changes when an extreme row stands alone."""
         numbers = [*self._table.select_dtypes("number").to_numpy().T, *self._fitted]
         extremes = dict.fromkeys(row for x in numbers for row in (x.argmin(), x.argmax()))
-        codes = {f.expr for term in self._formula for f in term.factors if _is_python(f)}
         spans = np.ptp(self._fitted, axis=1)
-        for row in list(extremes)[: MOST_ROWS_TRIED_ALONE * len(codes)]:
+        for row in list(extremes)[: MOST_ROWS_TRIED_ALONE * len(self._written_for)]:
             try:
                 alone = self._for_new(self._table.iloc[[row]].reset_index(drop=True))[:, 0]
             except DataError:
@@ -166,34 +166,6 @@ class FormulaCoding:
             if changed.any():
                 return self.names[changed.argmax()]
         return None
-
-
-class _Freeze(ast.NodeTransformer):
-    """Replaces each call that gives one number for the whole table by that number."""
-
-    def __init__(self, table: pd.DataFrame) -> None:
-        self._scope: Mapping[str, Any] = (
-            TRANSFORMS | spelling.FUNCTIONS | dict(table.items()) | {"Q": table.get}
-        )
-
-    def factor(self, factor: Factor) -> Factor:
-        if not _is_python(factor):
-            return factor
-        code = re.sub(r"`([^`]*)`", lambda found: f"Q({found[1]!r})", factor.expr)
-        frozen = ast.unparse(self.visit(ast.parse(code, mode="eval")))
-        same = frozen == ast.unparse(ast.parse(code, mode="eval"))
-        return factor if same else Factor(frozen, eval_method="python")
-
-    def visit_Call(self, node: ast.Call) -> ast.AST:
-        with suppress(NameError):  # a variable of a lambda or a comprehension
-            value = eval(ast.unparse(node), dict(self._scope))
-            if isinstance(value, Real) and np.isfinite(float(value)):
-                return ast.parse(str(value), mode="eval").body
-        return self.generic_visit(node)
-
-
-def _is_python(factor: Factor) -> bool:
-    return factor.eval_method is Factor.EvalMethod.PYTHON
 
 
 def _terms(formula: Formula) -> list[str]:

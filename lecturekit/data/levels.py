@@ -1,5 +1,6 @@
 """Columns of labels: which levels they have, and whether a new value is one of them."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,12 +8,18 @@ import numpy as np
 import pandas as pd
 
 from lecturekit.data import columns
+from lecturekit.data.spelling import is_missing
 from lecturekit.errors import DataError, listed, warn
 
 MOST_LEVELS = 1000
 LEVELS_ALWAYS_ALLOWED = 100
 # With fewer subjects than this, a label for each is not evidence of an id.
 FEWEST_IDS = 10
+# A few labels such as "5 mg" are the doses of a design. More are probably measurements.
+MOST_DOSES = 5
+_AMOUNT = r"[-+−$€£¥ ]*\.?\d[\d.,' \xa0]*(e[-+]?\d+)?[%$€£]?"
+_DATE = r"\d+[-/. ]?(\d+[-/.]|[A-Za-z]{3}[-/. ]?)\d+([ T].*)?"
+_GENOTYPE = re.compile(r"(([a-z])\2)+", re.IGNORECASE)
 
 
 def categories(column: Any, name: str) -> pd.Categorical:
@@ -95,18 +102,25 @@ def warn_of_numbers_as_text(column: Any, name: str, levels: pd.CategoricalDtype)
     labels = levels.categories
     if _is_categorical(column) or len(labels) < 3 or max(map(len, labels)) == 1:
         return
-    if pd.to_numeric(labels, errors="coerce").notna().all():
+    unit = r"([^\W\d][\w/]*)?" if len(labels) > MOST_DOSES else ""
+    written = [x for x in labels if re.fullmatch(f"{_AMOUNT}{unit}|{_DATE}", x.strip())]
+    if len(written) > len(labels) / 2:
         warn(
-            f"{name!r} holds numbers as text ({listed(labels, 3)}), so each is a level of its own. "
-            "For one slope, convert it with pd.to_numeric. For levels, make it a Categorical."
+            f"{name!r} holds numbers or dates as text ({listed(written, 3)}), so each is a level "
+            "of its own. For one slope, make it plain numbers, as pd.to_numeric does once signs "
+            "and units are removed. For levels, make it a Categorical."
         )
 
 
 def warn_of_lookalikes(labels: Iterable[Any], name: str) -> None:
-    """Short labels are left alone, since Aa and AA may well be two genotypes."""
-    seen: dict[str, str] = {}
-    for label in [label for label in labels if isinstance(label, str) and len(label) > 3]:
-        if (other := seen.setdefault("".join(label.casefold().split()), label)) != label:
+    """Labels that may be one, or may mean a missing value. Aa and AA are two genotypes."""
+    seen: dict[str, Any] = {}
+    for label in labels:
+        if is_missing(label):
+            warn(f"'{name}' has {label!r} as a group. If it means missing, leave out those rows.")
+        key = "".join(str(label).split())
+        key = key if _GENOTYPE.fullmatch(key) else key.casefold()
+        if (other := seen.setdefault(key, label)) != label:
             message = f"'{name}' has both {other!r} and {label!r}, which count as two groups."
             warn(f"{message} If they are one, spell them alike.")
             return

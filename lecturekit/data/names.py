@@ -107,11 +107,11 @@ def null_hypothesis(
         null = dict.fromkeys([null] if isinstance(null, str) else map(str, null), 0)
     if not isinstance(null, Mapping | pd.Series) or not len(null):
         raise DataError('Give the null hypothesis as a name, or as a dict such as {"age": 0}.')
-    spellings = {"".join(term.split()): columns for term, columns in terms.items()}
+    spellings = {_term_key(term): columns for term, columns in terms.items()}
     values: dict[str, Any] = {}
     for label, value in null.items():
         name = known_as(label, names)
-        tested = [name] if name in names else spellings.get("".join(str(name).split()))
+        tested = [name] if name in names else spellings.get(_term_key(name))
         if not tested:
             options = listed(dict.fromkeys([*terms, *names]), 20)
             raise DataError(f"A tested name must be one of {options}, not {label!r}.")
@@ -119,3 +119,8 @@ def null_hypothesis(
             raise DataError(f"The null hypothesis names {min(twice)!r} twice.")
         values |= dict.fromkeys(tested, value)
     return values
+
+
+def _term_key(term: object) -> frozenset[str]:
+    """Equal for I(age^2) and I(age ** 2), and for a:b and b:a."""
+    return frozenset(re.sub(r"[\s`]", "", str(term)).replace("^", "**").split(":"))

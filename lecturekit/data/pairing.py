@@ -111,6 +111,16 @@ def warn_if_reordered(values: Any, name: str, labels: Any, other: str = "the sam
             "the table was sorted in between, take both from the sorted table. If you mean to "
             "shuffle, pass .to_numpy()."
         )
+    elif own.names == labels.names and not _are_positions(own) and not _are_positions(labels):
+        warn(
+            f"{name} has other rows of the table than {other} has, and they are paired by "
+            "position. Pick both with one mask. If you mean to pair them, pass .to_numpy()."
+        )
+
+
+def _are_positions(labels: Any) -> bool:
+    """A new table or reset_index() gives these, so they say nothing of which rows are meant."""
+    return np.array_equal(labels, np.arange(len(labels)))
 
 
 def warn_if_tallied(tally: Any, name: str, values: Any) -> None:
@@ -118,8 +128,7 @@ def warn_if_tallied(tally: Any, name: str, values: Any) -> None:
     labels = labels_of(tally)
     if labels is None or labels_of(values) is not None:
         return
-    is_unlabelled = list(labels) == list(range(len(labels)))
-    if not is_unlabelled and set(labels) == set(values) and list(labels) != list(values):
+    if not _are_positions(labels) and set(labels) == set(values) and list(labels) != list(values):
         warn(
             f"'{name}' is labelled by the values, but in another order, and they are paired by "
             f"position. Put it in their order with .reindex(values)."

@@ -256,7 +256,8 @@ class Sample:
         if bad.any():
             row = int(bad.argmax())
             written = write_observation(self._left[row], self._right[row])
-            raise error(f"The observation in {columns.row_name(row)} is {written}: {complaint}")
+            where = columns.row_name(row, self._origin.subject_labels)
+            raise error(f"The observation in {where} is {written}: {complaint}")
 
     def _require_right_censored(self, user: str) -> None:
         if not self._is_right_censored_data:

@@ -134,6 +134,43 @@ def test_what_python_already_meant_is_left_alone():
     assert_allclose(built.matrix.T, [(TABLE.age > 60) ^ (TABLE.trt == 1), TABLE.k != 1])
 
 
+@pytest.mark.parametrize(
+    ("formula", "from_r"),
+    [
+        ("I((age > 60) + (k > 1))", [2, 0, 2, 2, 1, 1, 0, 1, 1, 1, 1, 1]),
+        ("I((age > 60) - (k > 1))", [0, 0, 0, 0, -1, 1, 0, -1, -1, 1, -1, -1]),
+        ("I(-(age > 60))", [-1, 0, -1, -1, 0, -1, 0, 0, 0, -1, 0, 0]),
+        ("I(age > 60 & trt == 1)", [0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0]),
+        ("I(k > 1 & (trt == 1))", [0, 0, 1, 0, 1, 0, 0, 0, 1, 0, 0, 1]),
+        ("I((age > 60) & trt == 0)", [1, 0, 0, 1, 0, 1, 0, 0, 0, 0, 0, 0]),
+        ("I(k == 1 | k == 2 & age < 60)", [0, 1, 0, 0, 0, 1, 1, 1, 0, 1, 0, 1]),
+        ("I(!old & on.drug)", [0, 0, 0, 0, 1, 0, 1, 0, 1, 0, 0, 1]),
+        ("I(!k == 1)", [1, 0, 1, 1, 1, 0, 0, 1, 1, 0, 1, 1]),
+        ("I(old | on.drug)", [1, 0, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1]),
+        ("as.numeric(age > quantile(age, 0.25))", [1, 1, 1, 1, 0, 1, 1, 1, 0, 1, 1, 0]),
+        ("pmax(k, 2 * trt, floor(age / 20))", [3, 2, 3, 3, 3, 3, 2, 2, 3, 3, 3, 2]),
+    ],
+)
+def test_true_and_false_behave_as_in_r(formula, from_r):
+    table = FROM_R.assign(old=TABLE.age > 60, **{"on.drug": TABLE.trt == 1})
+    built = design(table, formula, 12)
+    assert_allclose(built.matrix[:, 0], from_r)
+    assert_allclose(built.at(table.iloc[2]), built.matrix[2])
+
+
+def test_a_term_keeps_its_name_whatever_is_run_for_it():
+    terms = ["I((age > 60) + (k > 1))", "I(age - age.mean())", "trt:log(age.yr + 1)"]
+    assert design(FROM_R, " + ".join(terms), 12).names == terms
+    with pytest.raises(lk.DataError, match=r"at 'log\(arm \+ age.yr\)'"):
+        cox("log(arm + age.yr)")
+
+
+def test_python_on_single_values_and_on_whole_numbers_is_left_alone():
+    built = design(TABLE, "trt.apply(lambda x: x or 5) + I(k.astype(int) & 2)", 12)
+    assert_allclose(built.matrix.T, [5 - 4 * TABLE.trt, TABLE.k & 2])
+    assert len(design(TABLE, "C(arm.astype(str) + trt.astype(str))", 12).names) == 5
+
+
 def test_a_word_in_a_formula_is_not_mistaken_for_a_column():
     table = TABLE.assign(df=np.nan, a=np.nan)
     fit = lk.cox(SAMPLE, table, formula="bs(age, df=3) + I(arm == 'a')")
@@ -156,7 +193,11 @@ def test_our_spelling_of_a_natural_spline_is_r_s_model():
         ("cut(age, 3)", "pd.cut"),
         ("log(age, 2)", "log2(x)"),
         ("I(k %in% c(1, 2))", "isin"),
-        ("I(age > 60 & trt == 1)", "in brackets"),
+        ("(age > 60)", "I(age > 60)"),
+        ("I(age - mean(age, na.rm=TRUE))", "Leave out na.rm"),
+        ("C(arm, contr.treatment(2))", "not its position"),
+        ("as.numeric(arm)", "pd.to_numeric"),
+        ("I(arm & trt)", "Arithmetic needs numbers"),
         ("lung$age", "without its table"),
         ("log(Age)", "Did you mean 'age'?"),
         ("log(age.yrs)", "Did you mean 'age.yr'?"),
@@ -174,11 +215,15 @@ def test_a_formula_that_fails_gets_our_spelling_and_nobody_s_internals(formula, 
     assert not any(word in str(caught.value) for word in ["Error", "formulaic", "Series", "dtype"])
 
 
-@pytest.mark.parametrize("formula", ["age + age**2", "age^2", "age*age", "age + (age)**3"])
-def test_a_power_outside_i_keeps_its_result_with_a_warning(formula):
+@pytest.mark.parametrize(
+    "formula", ["age + age**2", "age^2", "age*age", "age + (age)**3", "age - 60", "age - mean(age)"]
+)
+def test_arithmetic_outside_i_keeps_its_result_with_a_warning(formula):
     with pytest.warns(lk.DataWarning, match=r"I\(age\*\*2\)"):
         assert cox(formula).coef.equals(cox("age").coef)
 
 
-def test_a_power_that_crosses_terms_gives_no_warning():
+def test_crossing_or_removing_terms_gives_no_warning():
     assert list(cox("(age + trt)^2").coef.index) == ["age", "trt", "age:trt"]
+    assert list(cox("age*trt - trt").coef.index) == ["age", "age:trt"]
+    assert list(cox("age*trt - age:trt").coef.index) == ["age", "trt"]

@@ -38,6 +38,41 @@ def test_numbers_held_as_text_stay_levels_with_a_warning(formula):
         assert design(ages, formula, 12).names == ["age[T.12]", "age[T.15]"]
 
 
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["5%", "10%", "12.5 %"],
+        ["$1,200", "$950", "-$80"],
+        ["1,5", "2,5", "3,25"],
+        ["5%", "10%", "unknown"],
+        ["2020-01-01", "2020-02-01", "2021-01-15 08:30"],
+        ["31.01.2020", "1/2/20", "03JAN2020"],
+        [f"{weight} kg" for weight in range(70, 76)],
+    ],
+)
+def test_amounts_and_dates_held_as_text_stay_levels_with_a_warning(labels):
+    with pytest.warns(lk.DataWarning, match="numbers or dates as text"):
+        assert len(design(labels * 4, None, 4 * len(labels)).names) == len(labels) - 1
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [["0-49", "50-59", "60+"], ["5 mg", "10 mg", "20 mg"], ["T1", "T2", "T3"], ["AA", "Aa", "aa"]],
+)
+def test_ordinary_labels_give_no_warning(labels):
+    assert len(lk.cox(SAMPLE, labels * 4).coef) == lk.logrank(SAMPLE, labels * 4).df == 2
+
+
+@pytest.mark.parametrize("taker", [lk.cox, lk.logrank])
+@pytest.mark.parametrize(
+    ("third", "message"),
+    [("no", "spell them"), ("No ", "spell them"), ("", "means missing"), ("nan", "means missing")],
+)
+def test_a_label_that_may_be_another_or_a_gap_gets_a_warning(taker, third, message):
+    with pytest.warns(lk.DataWarning, match=message):
+        taker(SAMPLE, ["Yes", "No", third] * 4)
+
+
 def test_text_that_is_plainly_meant_as_levels_gives_no_warning():
     ages = ["08", "12", "15"] * 4
     assert len(design({"age": ages}, "C(age)", 12).names) == 2

@@ -73,6 +73,11 @@ def test_a_likelihood_reads_its_parameters_by_their_labels():
     assert loglik(pd.Series([4, -0.03, 0.5], ["Intercept", "age", 0])) == loglik(named)
 
 
+def test_a_term_is_tested_as_it_was_written():
+    fit = lk.cox(SAMPLE, TABLE, formula="age*trt + I(age^2)")
+    assert fit.test(["trt:age", "I(age^2)"]) == fit.test(["age:trt", "I(age ** 2)"])
+
+
 def test_levels_spelt_alike_are_kept_apart():
     dose = pd.Categorical(["0", "1", "1.0"] * 4)
     assert list(lk.cox(SAMPLE, dose).coef.index) == ["z[T.1]", "z[T.1.0]"]

@@ -50,6 +50,20 @@ def test_every_way_to_a_sample_remembers_the_order_of_the_table():
         assert found.statistic == pytest.approx(10.696, abs=5e-4)
 
 
+def test_a_part_of_the_sample_with_another_part_of_the_table_gets_a_warning():
+    treated, others = TABLE.trt == 1, TABLE[TABLE.trt == 0]
+    with pytest.warns(lk.DataWarning, match="other rows of the table"):
+        found = lk.cox(SAMPLE[treated], others.age)
+    assert found.loglik == lk.cox(SAMPLE[treated], others.age.to_numpy()).loglik
+    assert lk.cox(SAMPLE[treated], others.set_index("t").age).loglik == found.loglik
+
+
+def test_a_refusal_names_the_row_of_the_table():
+    table = TABLE.assign(t=TABLE.t.where(TABLE.t != 6, 0), n=2).iloc[2:]
+    with pytest.raises(lk.DataError, match="row 4 is 0"):
+        lk.Sample.from_frame(table, "t", "event", count="n").log()
+
+
 def test_ordinary_picking_gives_no_warning():
     old, ordered = TABLE.age > 46, TABLE.sort_values("age")
     expected = lk.logrank(SAMPLE[old], TABLE.trt[old]).statistic
