@@ -24,9 +24,8 @@ def labels_of(values: object) -> Any:
     return None
 
 
-def row_name(position: int, values: Any = None) -> str:
-    """By its label, if `values` is a pandas object or an index."""
-    labels = values if hasattr(values, "nlevels") else labels_of(values)
+def row_name(position: int, values: object = None) -> str:
+    labels = labels_of(values)
     if labels is None:
         return f"row {position} (counting from 0)"
     return f"row {labels.tolist()[position]!r}"

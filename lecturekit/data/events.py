@@ -42,6 +42,16 @@ def events(values: Any, name: str, event_value: Any, trust_name: bool = True) ->
     return np.array([code in wanted for code in codes], dtype=bool)
 
 
+def warn_if_named_for_no_event(values: Any) -> None:
+    """True and False are let by, since frame.censored == 0 keeps the name."""
+    name = getattr(values, "name", None)
+    if _NAMES_NO_EVENT.search(column_key(name)) and np.asarray(values).dtype != bool:
+        warn(
+            f"A 1 in {name!r} was read as an event, though the name suggests the opposite. Say "
+            f"which is the event with a comparison, such as frame[{name!r}] == 0."
+        )
+
+
 def _code(value: Any) -> str:
     """Equal for 1, 1.0 and "01", and for "Dead" and " dead"."""
     text = "" if is_missing(value) else " ".join(str(value).casefold().split())

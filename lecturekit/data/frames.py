@@ -16,6 +16,7 @@ from lecturekit.data.totals import point_out_totals
 from lecturekit.errors import DataError, warn
 
 _DURATIONS = {"hours", "days", "weeks", "months", "years", "duration", "followup"}
+_DAYS_IN_A_UNIT = (1, 7, 30.4, 30.4375, 30.44, 365.25)
 
 
 def column(frame: Any, name: Any) -> Any:
@@ -57,7 +58,7 @@ def time_and_event(frame: Any, time: str, event: str | None, event_value: Any) -
         clash = (left < right) & (happened == np.isinf(right))
         columns.refuse_rows(clash, time, written, f"that mark disagrees with '{event}'.")
         right = np.where(happened, right, np.inf)
-    warn_of_negatives(np.where(np.isinf(left), right, left), time, written)
+    check_negatives(np.where(np.isinf(left), right, left), time, written, trust_name=True)
     return labelled_like(written, left), labelled_like(written, right)
 
 
@@ -87,18 +88,28 @@ def _written_times(values: Any, name: str) -> tuple[Floats, Floats]:
     return left, right
 
 
-def warn_of_negatives(times: Floats, name: object, values: Any) -> None:
-    """Log-times and residuals may be negative. Days, and whole numbers, are seldom those."""
+def check_negatives(times: Floats, name: object, values: Any, trust_name: bool) -> None:
+    """Log-times and residuals may be negative, and np.log(frame.days) is still named days."""
     words = set(name_words(name))
     if not (times < 0).any() or any(word.startswith(("log", "ln", "resid")) for word in words):
         return
-    if words & _DURATIONS or (times == np.round(times)).all():
+    are_days = any(_are_whole(times * days) for days in _DAYS_IN_A_UNIT)
+    are_recorded = are_days or _are_whole(times * 1e4)  # a logarithm has more decimals
+    is_duration = trust_name and bool(words & _DURATIONS)
+    if is_duration or are_days or (are_recorded and words & {"time", *_DURATIONS}):
         row = int(np.argmax(times < 0))
-        warn(
+        message = (
             f"The time in {columns.row_name(row, values)} is negative: {times[row]:g}. If the "
             "subject left before entering, correct the row. If it is meant, pass the times to "
             "Sample.right_censored as an array."
         )
+        if is_duration and are_recorded:
+            raise DataError(message)
+        warn(message)
+
+
+def _are_whole(values: Floats) -> bool:
+    return np.allclose(values, np.round(values), rtol=0, atol=1e-6)
 
 
 def open_ends(lefts: Any, rights: Any, names: list[str]) -> tuple[Any, Any]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lecturekit.data.columns import labels_of
+from lecturekit.data.columns import labels_of, row_name
 from lecturekit.errors import DataError, warn
 
 
@@ -32,6 +32,13 @@ class Origin:
         if self.labels is None or self.counts is None:
             return self.labels
         return self.labels.repeat(self.counts)
+
+    def row_of(self, subject: int) -> str:
+        """For a message: the row of the table, if that is not the subject's position."""
+        labels = self.subject_labels
+        if labels is None or _are_positions(labels):
+            return row_name(subject)
+        return f"row {labels.tolist()[subject]!r}"
 
     def of_subjects(self, rows: Any) -> "Origin":
         return Origin(None if self.labels is None else self.subject_labels[rows])

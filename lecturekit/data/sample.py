@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from lecturekit.data import columns, dates, frames
 from lecturekit.data.columns import Flags, Floats
+from lecturekit.data.events import warn_if_named_for_no_event
 from lecturekit.data.notation import parse_observations, write_observation
 from lecturekit.data.pairing import Origin, repeated, warn_if_tallied
 from lecturekit.data.ties import group_starts, tied
@@ -54,19 +55,20 @@ class Sample:
     @classmethod
     def _from_columns(cls, layout: str, names: list[str], given: list[Any]) -> "Sample":
         """Check two columns and an optional count. Messages call them by `names`."""
-        read_first, read_second = {
-            "intervals": (_ends, _ends),
-            "right": (columns.finite_numbers, columns.indicators),
-            "status": (columns.finite_numbers, columns.indicators),
-        }[layout]
-        first, second = read_first(given[0], names[0]), read_second(given[1], names[1])
+        second: Any
+        if layout == "intervals":
+            first, second = _ends(given[0], names[0]), _ends(given[1], names[1])
+        else:
+            first = columns.finite_numbers(given[0], names[0])
+            second = columns.indicators(given[1], names[1])
+            warn_if_named_for_no_event(given[1])
+            if columns.labels_of(given[0]) is not None:
+                frames.check_negatives(first, given[0].name, given[0], trust_name=False)
         count = None if given[2] is None else columns.counts(given[2], names[2])
         columns.require_same_rows(
             {n: g for n, g in zip(names, given, strict=True) if g is not None}
         )
         if layout == "right":
-            if columns.labels_of(given[0]) is not None:
-                frames.warn_of_negatives(first, given[0].name, given[0])
             left, right = first, np.where(second, first, np.inf)
         elif layout == "status":
             left, right = np.where(second, -np.inf, first), np.where(second, first, np.inf)
@@ -256,7 +258,7 @@ class Sample:
         if bad.any():
             row = int(bad.argmax())
             written = write_observation(self._left[row], self._right[row])
-            where = columns.row_name(row, self._origin.subject_labels)
+            where = self._origin.row_of(row)
             raise error(f"The observation in {where} is {written}: {complaint}")
 
     def _require_right_censored(self, user: str) -> None:

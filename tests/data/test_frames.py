@@ -212,11 +212,15 @@ def test_commas_without_spaces_still_part_times():
 
 def test_a_negative_duration_is_pointed_out_and_log_times_are_not():
     frame = pd.DataFrame({"days": [4.5, -3], "t": [4, -3], "y": [0.4, -0.3], "e": [1, 1]})
-    for name in ["days", "t"]:
+    with pytest.raises(lk.DataError, match="row 1 is negative"):
+        Sample.from_frame(frame, "days", "e")
+    for name in ["t", "time"]:
         with pytest.warns(lk.DataWarning, match="row 1 is negative"):
-            Sample.from_frame(frame, name, "e")
+            Sample.from_frame(frame.assign(time=frame.y), name, "e")
+    for times in [frame.days, frame.t, frame.t / 365.25]:
         with pytest.warns(lk.DataWarning, match="row 1 is negative"):
-            Sample.right_censored(frame[name], frame.e)
+            Sample.right_censored(times, frame.e)
+    assert Sample.right_censored(np.log(frame.days.abs() / 4), frame.e).time[1] < 0
     assert str(Sample.from_frame(frame, "y", "e")) == "0.4, -0.3"
     assert str(Sample.from_frame(frame.assign(log_days=frame.t), "log_days", "e")) == "4, -3"
     assert str(Sample.right_censored([4, -3], [1, 1])) == "4, -3"

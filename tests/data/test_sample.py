@@ -69,3 +69,11 @@ def test_bundled_data_are_as_described():
     assert lk.datasets.turbine().inspected.sum() == 432
     assert lk.datasets.marijuana()["count"].sum() == 191
     assert [len(lk.datasets.buckley_james_example(which)) for which in "ab"] == [30, 30]
+
+
+@pytest.mark.parametrize("make", [Sample.right_censored, Sample.current_status])
+def test_an_indicator_whose_name_says_no_event_keeps_its_reading_with_a_warning(make):
+    censored = pd.Series([0, 1, 0], name="CNSR")
+    with pytest.warns(lk.DataWarning, match=r"frame\['CNSR'\] == 0"):
+        assert make([2, 3, 5], censored) == make([2, 3, 5], [0, 1, 0])
+    assert make([2, 3, 5], censored == 0) == make([2, 3, 5], [1, 0, 1])
