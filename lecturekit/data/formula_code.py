@@ -4,6 +4,7 @@ import ast
 import re
 from contextlib import suppress
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,20 @@ from lecturekit.data.formula_spelling import FUNCTIONS
 
 def code_to_run(written: str, table: pd.DataFrame) -> str:
     """With the table's own value for age.mean(), and with true and false counting as 1 and 0."""
-    code = re.sub(r"`([^`]*)`", lambda found: f"Q({found[1]!r})", written)
-    return ast.unparse(_Freeze(table).visit(_Logic().visit(_parsed(code))))
+    aliases = _aliases(table)
+    code = re.sub(r"`([^`]*)`", lambda found: aliases.get(found[1], found[0]), written)
+    scope = TRANSFORMS | {"Q": table.get} | scope_for(table) | dict(table.items())
+    return ast.unparse(_Freeze(scope).visit(_Logic().visit(_parsed(code))))
+
+
+def scope_for(table: pd.DataFrame) -> dict[str, Any]:
+    """The names that the code may use, besides formulaic's and those of the columns."""
+    return FUNCTIONS | {alias: table[name] for name, alias in _aliases(table).items()}
+
+
+def _aliases(table: pd.DataFrame) -> dict[str, str]:
+    """For names between backticks. formulaic's own would confuse wt.loss with wt_loss."""
+    return {name: f"_column_{k}" for k, name in enumerate(table.columns)}
 
 
 def _parsed(code: str) -> ast.expr:
@@ -25,8 +38,8 @@ def _parsed(code: str) -> ast.expr:
 class _Freeze(ast.NodeTransformer):
     """Replaces each call that gives one number for the whole table by that number."""
 
-    def __init__(self, table: pd.DataFrame) -> None:
-        self._scope = TRANSFORMS | FUNCTIONS | dict(table.items()) | {"Q": table.get}
+    def __init__(self, scope: dict[str, Any]) -> None:
+        self._scope = scope
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         with suppress(Exception):  # a real fault comes again when the term is run
@@ -67,5 +80,4 @@ def _as_number(node: ast.expr) -> ast.expr:
 
 def _as_truth(node: ast.expr) -> ast.expr:
     """A column of true and false arrives as numbers. abs() refuses one of text."""
-    code = ast.unparse(node)
-    return _parsed(f"abs({code}) > 0") if re.fullmatch(r"[^\W\d]\w*|Q\('.*'\)", code) else node
+    return _parsed(f"abs({node.id}) > 0") if isinstance(node, ast.Name) else node

@@ -17,7 +17,7 @@ from formulaic.parser.types import Factor, Term
 from lecturekit.data import formula_spelling as spelling
 from lecturekit.data import levels
 from lecturekit.data.columns import Floats, finite_numbers
-from lecturekit.data.formula_code import code_to_run
+from lecturekit.data.formula_code import code_to_run, scope_for
 from lecturekit.errors import DataError, listed, warn
 from lecturekit.results.term_names import short_names
 
@@ -61,7 +61,7 @@ class FormulaCoding:
     def _evaluate(self, spec: ModelSpec, table: pd.DataFrame) -> tuple[Any, dict[str, pd.Series]]:
         """formulaic's matrix, and the values of each factor that has levels."""
         with self._in_our_words():
-            builder = PandasMaterializer(table, context=spelling.FUNCTIONS)
+            builder = PandasMaterializer(table, context=scope_for(table))
             matrix = builder.get_model_matrix(spec)
         return matrix, {
             code: pd.Series(found.values.__wrapped__)

@@ -25,6 +25,8 @@ def cox(formula):
         "I((`my age` - mean(`my age`)) / sd(age))",
         "I(age.yr - age.yr.quantile(0.25))",
         "center(age)",
+        "scale(age.yr)",
+        "poly(my age - mean(age.yr), 1)",
     ],
 )
 def test_a_summary_of_a_column_keeps_the_value_that_it_had_in_the_table(formula):
@@ -169,6 +171,13 @@ def test_python_on_single_values_and_on_whole_numbers_is_left_alone():
     built = design(TABLE, "trt.apply(lambda x: x or 5) + I(k.astype(int) & 2)", 12)
     assert_allclose(built.matrix.T, [5 - 4 * TABLE.trt, TABLE.k & 2])
     assert len(design(TABLE, "C(arm.astype(str) + trt.astype(str))", 12).names) == 5
+
+
+def test_columns_with_like_names_are_kept_apart():
+    table = pd.DataFrame({"wt.loss": TABLE.age, "wt loss": TABLE.k, "wt_loss": TABLE.t})
+    built = design(table, "scale(wt.loss) + scale(wt loss) + scale(wt_loss)", 12)
+    assert_allclose(built.matrix, (table - table.mean()) / table.std(), atol=1e-14)
+    assert_allclose(built.at(table.iloc[0]), built.matrix[0], atol=1e-14)
 
 
 def test_a_word_in_a_formula_is_not_mistaken_for_a_column():

@@ -66,6 +66,13 @@ def test_a_whole_level_is_found_with_or_without_its_decimal(name):
         assert values["C(k)[T.2.0]"] == values["C(k)[T.2]"]
 
 
+@pytest.mark.parametrize("estimator", [lk.miller, lk.m_estimate])
+def test_so_is_a_whole_level_of_the_one_covariate(estimator):
+    fit = estimator(SAMPLE.log(), pd.Categorical(TABLE.trt * 190.0))
+    for values in [fit.coef, fit.se]:
+        assert values["z[T.190.0]"] == values["z[T.190]"]
+
+
 def test_a_likelihood_reads_its_parameters_by_their_labels():
     loglik = lk.regression_likelihood(SAMPLE, "weibull", X.age)
     named = {"scale": 0.5, "age": -0.03, "Intercept": 4}

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from lecturekit.data.columns import Flags, Floats, plain, points
 from lecturekit.data.covariates import required_design
+from lecturekit.data.names import term_index
 from lecturekit.data.sample import Sample
 from lecturekit.data.ties import snapped
 from lecturekit.errors import DataError, NoEstimateError
@@ -101,4 +102,4 @@ class Line:
         ranked = self.ranked(slope)
         beyond = ranked.left_over.item() if tail == "plus1" else 0
         mean = np.sum(ranked.weights(tail) * ranked.values) + beyond
-        return pd.Series([mean, slope], ["Intercept", self.name])
+        return pd.Series([mean, slope], term_index(["Intercept", self.name]))

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lecturekit.data.columns import Floats, finite_numbers
+from lecturekit.data.names import term_index
 from lecturekit.data.sample import Sample
 from lecturekit.errors import NoEstimateError
 from lecturekit.results.tables import Result, Table, counted, show
@@ -102,7 +103,9 @@ class MEstimate(Result):
         """(Σ g_i² (z_i − z̄)²)^(−1/2), for the slope alone. Smoothing tends to make it too large."""
         ranked, z = self._line.ranked(self.estimate), self._line.z
         information = np.sum((_scores(self.bandwidth, ranked) * (z - z.mean())[ranked.order]) ** 2)
-        return pd.Series([information**-0.5 if information else np.inf], [self._line.name])
+        return pd.Series(
+            [information**-0.5 if information else np.inf], term_index([self._line.name])
+        )
 
     def criterion(self, b: ArrayLike) -> Any:
         """Φ(b)."""

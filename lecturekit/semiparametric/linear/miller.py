@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from lecturekit.data.columns import Floats, read_only
 from lecturekit.data.covariates import required_design
+from lecturekit.data.names import term_index
 from lecturekit.data.sample import Sample
 from lecturekit.errors import DataError, NoEstimateError, require_option
 from lecturekit.results.tables import Steps, Table, show
@@ -128,7 +129,7 @@ class MillerMinimum(SetEstimate):
     @property
     def se(self) -> pd.Series:
         cov = _miller_cov(self.sample, self._line.z[:, None], np.array([self.estimate]), self.tail)
-        return pd.Series(np.sqrt(np.diag(cov)), ["Intercept", self._line.name])
+        return pd.Series(np.sqrt(np.diag(cov)), term_index(["Intercept", self._line.name]))
 
     def steps(self) -> Steps:
         """Each row's weight on each cell and at each breakpoint, in exact fractions."""
