@@ -149,7 +149,7 @@ def test_padded_numbers_serve_as_times_and_are_pointed_out_as_a_covariate(read):
     frame = read("t,e,age\n01,1,08\n02,1,12\n03,1,15\n04,1,12\n05,1,15\n10,0,08\n")
     sample = lk.Sample.from_frame(frame, "t", "e")
     assert str(sample) == "1, 2, 3, 4, 5, 10+"
-    with pytest.warns(lk.DataWarning, match="'age' holds numbers as text"):
+    with pytest.warns(lk.DataWarning, match="'age' holds numbers or dates as text"):
         lk.cox(sample, frame[["age"]])
 
 
