@@ -39,7 +39,7 @@ def regression_likelihood(
 ) -> "RegressionLikelihood":
     """The function that `fit_parametric` maximises for survreg's six families (lesson 3.2).
 
-    Call it with θ = (intercept, other coefficients, σ); the exponential has no σ. `derivatives(θ)`
+    Call it with (intercept, other coefficients, σ); the exponential has no σ. `derivatives` of them
     gives the value, the gradient and the Hessian, ready for `newton_raphson`.
 
     >>> loglik = regression_likelihood(Sample.parse("2, 3+"), "exponential")

@@ -36,6 +36,7 @@ from lecturekit.semiparametric.hazards.separation import separating_direction
 TIES = ("efron", "breslow", "exact")
 LARGEST_RISK_SET_LISTED = 12
 SUSPICIOUS_SPREAD = 10  # of the log relative risks
+ROUNDING = 1e-14
 
 
 def cox(
@@ -85,13 +86,17 @@ class CoxFit(HazardRegression):
         self._search = maximise(self._derivatives, start, self._rows)
         if not self._search.converged:
             self._require_finite()
-        self._theta, self.loglik = self._search.estimate, float(self._search.values[-1])
+        theta, self.loglik = self._search.estimate, float(self._search.values[-1])
+        self._theta = np.where(np.abs(self._rows * theta).max(axis=0) < ROUNDING, 0, theta)
 
     def _standardised(self) -> tuple[Floats, Floats, Floats]:
         """Medians, so that an outlier costs the others no digits. Rows never at risk become 0."""
         matrix = np.asfortranarray(self._design.matrix)
         centre = rough_median(matrix.compress(self.sample.is_exact, axis=0))
-        rows = (matrix - centre) * (self._sets.after > 0)[:, None]
+        # 0.1 + 0.2 is the level 0.3, and their difference must not be taken for a typical size.
+        self._noise = ROUNDING * np.maximum(np.abs(centre), np.abs(matrix).max(axis=0).clip(max=1))
+        rows = matrix - centre
+        rows *= (np.abs(rows) > self._noise) & (self._sets.after > 0)[:, None]
         units = typical_sizes(rows)
         return centre, units, rows / units
 
@@ -122,7 +127,8 @@ class CoxFit(HazardRegression):
 
     @cached_property
     def _separation(self) -> Floats | None:
-        return separating_direction(self._sets, self._rows, self._exact)
+        noise = self._noise / self._units + ROUNDING
+        return separating_direction(self._sets, self._rows, self._exact, noise)
 
     def _require_finite(self) -> None:
         if self._separation is not None:
@@ -138,10 +144,11 @@ class CoxFit(HazardRegression):
 
     def _score_statistic(self, theta: Floats) -> float:
         _, score, information = self._likelihood(theta)
-        if flat := self._flat_in(information):
+        swamped = self._exact and np.ptp(self._rows @ theta) * np.ptp(self._rows) > 1 / ROUNDING
+        if swamped or self._flat_in(information):
             raise NoEstimateError(
-                f"At this null the information about {flat} is 0 to machine precision, so there "
-                "is no score statistic. Use the likelihood-ratio test."
+                "At this null the information is lost in rounding error, so there is no score "
+                "statistic. Use the likelihood-ratio test."
             )
         return float(score @ np.linalg.solve(information, score))
 
@@ -214,7 +221,7 @@ class CoxFit(HazardRegression):
         """
         sets = self._sets
         k = sets.after[sets.failures] - 1
-        sums = np.add.reduceat(self._parts(self._theta).mean, sets.events.cumsum() - sets.events)
+        sums = np.add.reduceat(self._parts(self._theta).z_bar, sets.events.cumsum() - sets.events)
         residuals = self._rows[sets.failures] - (sums / sets.events[:, None])[k]
         if scaled:
             residuals = (self._theta + len(residuals) * residuals @ self._cov) / self._units**2

@@ -25,15 +25,15 @@ class Baseline:
             return np.logaddexp.accumulate(np.insert(logs, 0, -np.inf, axis=0))
 
         self._beta = beta
-        self._breslow = self._height = running(-parts.log_s0)[ends]  # Σ 1 / S0
-        self._variance = running(-2 * parts.log_s0)[ends]  # Σ 1 / S0²
-        self._pulls = [  # Σ z̄ / S0, in its positive and negative parts
-            running(np.log(np.maximum(part, 0)) - parts.log_s0[:, None])[ends]
-            for part in (parts.mean, -parts.mean)
+        self._breslow = self._height = running(-parts.log_w)[ends]  # Σ 1 / W
+        self._variance = running(-2 * parts.log_w)[ends]  # Σ 1 / W²
+        self._pulls = [  # Σ z̄ / W, in its positive and negative parts
+            running(np.log(np.maximum(part, 0)) - parts.log_w[:, None])[ends]
+            for part in (parts.z_bar, -parts.z_bar)
         ]
         if name == "kalbfleisch-prentice":
-            share = np.exp(z[sets.failures] @ beta - parts.log_s0)
-            self._height = running(np.log(_product_jumps(sets, share)) - parts.log_s0[ends[:-1]])
+            share = np.exp(z[sets.failures] @ beta - parts.log_w)
+            self._height = running(np.log(_product_jumps(sets, share)) - parts.log_w[ends[:-1]])
 
     @np.errstate(over="ignore")
     def cumulative_hazard(self, passed: Counts, z: Floats) -> Floats:
@@ -41,7 +41,7 @@ class Baseline:
 
     @np.errstate(over="ignore", invalid="ignore")
     def sf_se(self, passed: Counts, z: Floats, cov: Floats) -> Floats:
-        """Var Ĥ is Σ (risk / S0)² + g′ cov g, where g = Σ (z − z̄) risk / S0 is its slope in β."""
+        """Var Ĥ is Σ (φ / W)² + g′ cov g, where g = Σ (z − z̄) φ / W is its slope in β."""
         predictor = z @ self._beta
         up, down = (np.exp(pull[passed] + predictor[..., None]) for pull in self._pulls)
         slope = np.exp(self._breslow[passed] + predictor)[..., None] * z - (up - down)
@@ -51,7 +51,7 @@ class Baseline:
 
 
 def _product_jumps(sets: RiskSets, share: Floats) -> Floats:
-    """At each time, the u with Σ p / (1 − exp(−u p)) = 1, over the failures' shares p of S0."""
+    """At each time, the u with Σ p / (1 − exp(−u p)) = 1, over the failures' shares p of W."""
     k = sets.after[sets.failures] - 1
     # Since 1/u < p / (1 − exp(−u p)) < 1/u + p, these two bracket it.
     low, high = 1.0 * sets.events, sets.events / np.maximum(1 - np.bincount(k, share), 1e-16)

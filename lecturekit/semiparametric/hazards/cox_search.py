@@ -39,7 +39,7 @@ def maximise(derivatives: Derivatives, start: Floats, rows: Floats) -> Search:
 def maximise_over(derivatives: Derivatives, theta: Floats, free: Flags, rows: Floats) -> Floats:
     """The best point when only the `free` coefficients may move."""
     axes = np.eye(len(theta))[:, free]
-    longest_step = 1000 * (1 + np.abs(theta).max())
+    longest_step = 1000 * (1 + np.ptp(rows @ theta))
 
     def damped(move: Floats) -> tuple[float, Floats, Floats]:
         """Far out, the log-likelihood is made of planes, on which Newton's step is endless."""

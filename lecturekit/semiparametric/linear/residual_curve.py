@@ -35,6 +35,7 @@ class RankedResiduals:
         size = np.abs(response).max() + np.abs(fitted).max(axis=1, keepdims=True)
         self.tolerance = RESOLUTION * size
         residuals = response - fitted
+        # Censored values are nudged up, so that they follow the events that they are tied with.
         self.order = np.argsort(residuals + 2 * self.tolerance * ~event, axis=1)
         self.values = np.take_along_axis(residuals, self.order, axis=1)
         self.event = event[self.order]

@@ -5,15 +5,16 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.optimize import minimize_scalar
+from scipy.optimize import linprog, minimize_scalar
 
 import lecturekit as lk
 from lecturekit.nonparametric.risk_sets import RiskSets
 from lecturekit.semiparametric.hazards.exact_ties import exact_likelihood
 from lecturekit.semiparametric.hazards.partial_likelihood import partial_likelihood
+from lecturekit.semiparametric.hazards.separation import separating_direction
 
 TIES = ["efron", "breslow", "exact"]
 TIMES = "2, 3, 4+, 5, 6, 8, 9+, 11, 12, 14, 15+, 18"
@@ -135,3 +136,66 @@ def test_two_covariates_that_separate_only_together_in_a_large_sample(hidden):
     sample = lk.Sample.right_censored(time, rng.random(100_000) < 0.7)
     with pytest.raises(lk.NoEstimateError, match=r"'a' goes to \+∞ and 'b' goes to −∞"):
         lk.cox(sample, {"a": a, "b": a + (late if hidden == "a group" else time)})
+
+
+@pytest.mark.parametrize("ties", TIES)
+@pytest.mark.parametrize(
+    ("a", "b", "c"),
+    [(0.3, 0.1 + 0.2, 1), (0, 0.1 + 0.2 - 0.3, 1), (3e-21, 3.0000000000000003e-21, 0)],
+)
+@pytest.mark.parametrize("pattern", ["bacbabcabacb", "abcabacbabca"])
+def test_rounding_error_in_a_covariate_does_not_hide_separation(pattern, a, b, c, ties):
+    assert a != b
+    dose = [{"a": a, "b": b, "c": c}[letter] for letter in pattern]
+    with pytest.raises(lk.NoEstimateError, match="no finite estimate"):
+        lk.cox(lk.Sample.parse(TIED_TIMES), {"dose": dose}, ties)
+
+
+def test_nor_does_it_away_from_the_median():
+    sample, b = lk.Sample.parse("1, 2, 3, 4, 5, 6, 7"), 0.1 + 0.2
+    with pytest.raises(lk.NoEstimateError, match="no finite estimate"):
+        lk.cox(sample, [0.3, b, 0.3, 0, 0, 0, 0])
+
+
+def test_rounding_error_is_not_a_typical_size():
+    sample, a, b = lk.Sample.parse("2, 2, 4+, 5, 5, 8, 9+, 11, 12, 14, 15+, 18"), 0.3, 0.1 + 0.2
+    fit = lk.cox(sample, [1, a, b, a, b, 1, a, b, a, b, 1, a], "exact")
+    assert fit.coef["z"] == pytest.approx(-0.0136284, abs=1e-7)  # R's coxph
+    z = np.exp(-np.random.default_rng(0).uniform(0, 60, 12))
+    fit = lk.cox(sample, z, "exact")
+    _, score, information = by_definition(sample.time, sample.event, z, fit.coef, "exact")
+    assert_allclose(score / np.sqrt(information[0]), 0, atol=1e-5)
+
+
+@pytest.mark.parametrize("row", range(12))
+def test_a_free_coefficient_may_have_far_to_go_under_a_null(row):
+    age = np.where(np.arange(12) == row, 99_999_999, AGE)
+    fit = lk.cox(lk.Sample.parse(TIMES), {"age": age, "trt": TRT})
+    trials = [
+        minimize_scalar(lambda b: -fit.partial_loglik([0.1, b]), bounds=(-reach, reach)).fun
+        for reach in (100, 1e8)
+    ]
+    assert fit.test({"age": 0.1}).statistic == pytest.approx(2 * (fit.loglik + min(trials)))
+
+
+def test_an_exact_score_statistic_swamped_by_an_outlier_is_refused():
+    fit = lk.cox(lk.Sample.parse("1+, 2+, 1, 1+, 1, 7"), [-1e8, 0, 0, 1, 1, 0], "exact")
+    with pytest.raises(lk.NoEstimateError, match="Use the likelihood-ratio test"):
+        fit.test({"z": -5}, "score")
+
+
+@given(st.integers(0, 10**6), st.booleans())
+def test_separation_agrees_with_a_search_over_every_pair(seed, exact):
+    rng = np.random.default_rng(seed)
+    z = rng.integers(-2, 3, (9, 3)) * 1.0
+    time = np.round(z @ rng.normal(size=3) / 2 + rng.normal(size=9) / 2)
+    event = np.append(True, rng.random(8) < 0.7)
+    faces = (time[:, None] <= time) & event[:, None]
+    if exact:
+        faces &= ~((time[:, None] == time) & event)
+    margins = (z[:, None] - z)[faces]
+    assume(len(margins) and np.linalg.matrix_rank(margins) == 3)
+    best = linprog(-margins.sum(axis=0), -margins, np.zeros(len(margins)), bounds=(-1, 1))
+    found = separating_direction(RiskSets.of(time, event), z, exact, np.zeros(3))
+    assert (found is not None) == (best.fun < -1e-6)
+    assert found is None or (margins @ found).min() > -1e-8 * np.abs(found).max()
