@@ -16,9 +16,9 @@ _YES_OR_NO = {
     **dict.fromkeys(["1", "true", "t", "yes", "y"], True),
     **dict.fromkeys(["0", "false", "f", "no", "n"], False),
 }
+_DEATHS = {"dead", "died", "death", "deceased"}
 _OUTCOMES = {
-    **dict.fromkeys(["dead", "died", "death", "deceased", "event", "failed", "failure"], True),
-    **dict.fromkeys(["observed", "uncensored"], True),
+    **dict.fromkeys([*_DEATHS, "event", "failed", "failure", "observed", "uncensored"], True),
     **dict.fromkeys(["alive", "living", "survived", "survivor", "censored", "no event"], False),
 }
 _MEANINGS = _YES_OR_NO | _OUTCOMES
@@ -29,23 +29,27 @@ _NAMES_NO_EVENT = re.compile(
 _MAY_NAME_NO_EVENT = {"cens", "cen", "csr", "free", "suspended", "suspension", "ongoing", "ltfu"}
 
 
-def events(values: Any, name: str, event_value: Any, trust_name: bool = True) -> Flags:
+def events(values: Any, name: str, event_value: Any) -> Flags:
     """True where the event happened, from codes that leave no doubt or from `event_value`."""
     codes = [_code(value) for value in values]
     missing = np.array([not code for code in codes], dtype=bool)
     columns.refuse_rows(missing, name, values, "that is missing. Correct it, or remove the row.")
     if event_value is None:
-        wanted = _usual_events(set(codes), name, trust_name)
+        wanted = _usual_events(set(codes), name)
     else:
         levels = getattr(getattr(values, "dtype", None), "categories", [])
         wanted = _named_events({*codes, *map(_code, levels)}, name, event_value)
     return np.array([code in wanted for code in codes], dtype=bool)
 
 
+def is_stored_column(values: Any) -> bool:
+    """frame.censored is a view of the table. 1 - frame.censored keeps the name, but is not."""
+    return hasattr(values, "array") and not np.asarray(values.array).flags.owndata
+
+
 def warn_if_named_for_no_event(values: Any) -> None:
-    """True and False are let by, since frame.censored == 0 keeps the name."""
     name = getattr(values, "name", None)
-    if _NAMES_NO_EVENT.search(column_key(name)) and np.asarray(values).dtype != bool:
+    if _NAMES_NO_EVENT.search(column_key(name)) and is_stored_column(values):
         warn(
             f"A 1 in {name!r} was read as an event, though the name suggests the opposite. Say "
             f"which is the event with a comparison, such as frame[{name!r}] == 0."
@@ -63,7 +67,7 @@ def _holds(name: str, codes: set[str]) -> str:
     return f"'{name}' holds {shown}{', …' * (len(codes) > MOST_CODES_SHOWN)}"
 
 
-def _usual_events(codes: set[str], name: str, trust_name: bool) -> set[str]:
+def _usual_events(codes: set[str], name: str) -> set[str]:
     if not codes <= set(_MEANINGS) or _has_doubtful_word(codes):
         raise DataError(
             f"{_holds(name, codes)}. Which means that the event happened? Say so with "
@@ -74,12 +78,11 @@ def _usual_events(codes: set[str], name: str, trust_name: bool) -> set[str]:
     outcomes = {_OUTCOMES[code] for code in codes if code in _OUTCOMES}
     if answers and (not outcomes or answers & outcomes):
         mend = "Pass event_value=0 if 0, no or false marks the event, and otherwise event_value=1."
-        names_no_event = _NAMES_NO_EVENT.search(column_key(name))
-        if names_no_event and trust_name:
+        if _NAMES_NO_EVENT.search(column_key(name)):
             raise DataError(
                 f"{_holds(name, codes)}, and its name suggests that yes means no event. {mend}"
             )
-        if names_no_event or _MAY_NAME_NO_EVENT & set(name_words(name)):
+        if _MAY_NAME_NO_EVENT & set(name_words(name)):
             warn(
                 f"{_holds(name, codes)}. A 1, yes or true was read as an event, though the name "
                 f"may mean the opposite. {mend}"
@@ -119,6 +122,9 @@ def _named_events(codes: set[str], name: str, event_value: Any) -> set[str]:
             f"event_value is {event_value!r}, but {_holds(name, codes)}. If these rows had no "
             "such event, make the sample from the whole table, and pick them with sample[mask]."
         )
+    alike = {code + ending for code in wanted for ending in ("d", "ed", "s", ".")}
+    if twins := others & (alike | _DEATHS if wanted & _DEATHS else alike):
+        warn(f"{min(twins)!r} in '{name}' counts as censored. If it is the event, list it too.")
     return wanted
 
 

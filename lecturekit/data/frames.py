@@ -9,7 +9,7 @@ import numpy as np
 
 from lecturekit.data import columns
 from lecturekit.data.columns import Floats
-from lecturekit.data.events import events
+from lecturekit.data.events import events, is_stored_column
 from lecturekit.data.notation import HOW_TO_WRITE, parse_cell
 from lecturekit.data.spelling import column_key, is_missing, name_words
 from lecturekit.data.totals import point_out_totals
@@ -67,10 +67,10 @@ def given_events(values: Any, event_value: Any) -> Any:
     cells = np.asarray(values, dtype=object)
     if cells.ndim != 1:
         raise DataError("event must be a column, with one value in each row.")
-    name = str(getattr(values, "name", None) or "event")
     # frame.censored == 0 keeps a name that is no longer true.
-    trust_name = not all(isinstance(cell, bool | np.bool_) for cell in cells)
-    return labelled_like(values, events(values, name, event_value, trust_name))
+    is_comparison = np.asarray(values).dtype == bool and not is_stored_column(values)
+    name = None if is_comparison else getattr(values, "name", None)
+    return labelled_like(values, events(values, str(name or "event"), event_value))
 
 
 def _written_times(values: Any, name: str) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """Columns of labels: which levels they have, and whether a new value is one of them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,7 +12,8 @@ from lecturekit.data import columns
 from lecturekit.data.spelling import is_missing
 from lecturekit.errors import DataError, listed, warn
 
-MOST_LEVELS = 1000
+MOST_LEVELS = 1500
+MOST_ENTRIES = 100_000_000  # rows × levels
 LEVELS_ALWAYS_ALLOWED = 100
 # With fewer subjects than this, a label for each is not evidence of an id.
 FEWEST_IDS = 10
@@ -81,11 +83,11 @@ def plain_level(level: Any) -> Any:
 
 def require_few_levels(name: str, count: int, n: int) -> None:
     """Called before anything is built that has a column for each level."""
-    if count > min(MOST_LEVELS, max(LEVELS_ALWAYS_ALLOWED, n / 2)):
+    most = max(LEVELS_ALWAYS_ALLOWED, min(n * 4 // 5, MOST_LEVELS, MOST_ENTRIES // max(n, 1)))
+    if count > most:
         raise DataError(
             f"{name!r} has {count:,} different labels in {n:,} rows, so it looks like an id. Leave "
-            f"it out, or merge its labels. The limit is {LEVELS_ALWAYS_ALLOWED} labels, or one for "
-            f"every two rows up to {MOST_LEVELS:,}."
+            f"it out, or merge its labels. For so many rows the limit is {most:,}."
         )
 
 
@@ -118,7 +120,7 @@ def warn_of_lookalikes(labels: Iterable[Any], name: str) -> None:
     for label in labels:
         if is_missing(label):
             warn(f"'{name}' has {label!r} as a group. If it means missing, leave out those rows.")
-        key = "".join(str(label).split())
+        key = "".join(unicodedata.normalize("NFKC", str(label)).split()).rstrip(".,;")
         key = key if _GENOTYPE.fullmatch(key) else key.casefold()
         if (other := seen.setdefault(key, label)) != label:
             message = f"'{name}' has both {other!r} and {label!r}, which count as two groups."

@@ -88,14 +88,13 @@ def test_events_are_read_as_in_a_frame():
     assert Sample.from_dates(START, END, ["Died", "Living", "Died"]) == EXPECTED
 
 
-def test_true_and_false_under_a_name_for_censoring_are_pointed_out():
-    """Nothing tells a column of the table from a comparison, which keeps its name."""
-    flag = pd.Series([False, True, False], name="censored")
-    with pytest.warns(lk.DataWarning, match="may mean the opposite"):
-        Sample.from_dates(START, END, flag)
-    with pytest.warns(lk.DataWarning, match="may mean the opposite"):
-        assert Sample.from_dates(START, END, ~flag) == EXPECTED
-    assert Sample.from_dates(START, END, ~flag, event_value=1) == EXPECTED
+def test_a_stored_column_of_true_and_false_is_told_from_a_comparison():
+    frame = pd.DataFrame({"censored": [False, True, False], "CNSR": [0, 1, 0]})
+    with pytest.raises(lk.DataError, match="yes means no event"):
+        Sample.from_dates(START, END, frame.censored)
+    assert Sample.from_dates(START, END, frame.censored, event_value=False) == EXPECTED
+    assert Sample.from_dates(START, END, frame.CNSR == 0) == EXPECTED
+    assert Sample.from_dates(START, END, ~frame.censored) == EXPECTED
 
 
 def test_dates_that_a_spreadsheet_half_converted_are_pointed_out():

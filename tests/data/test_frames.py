@@ -235,3 +235,11 @@ def test_dates_and_lengths_of_time_are_not_taken_for_numbers():
     for dates in [["2020-01-01"], pd.to_datetime(["2020-01-01"])]:
         with pytest.raises(lk.DataError, match="from_dates"):
             read(dates, [1])
+
+
+@pytest.mark.parametrize(("event", "twin"), [("dead", "died"), ("relapse", "relapsed")])
+def test_another_word_for_the_named_event_is_pointed_out(event, twin):
+    table = {"t": [1, 2, 3], "status": [event, twin, "moved"]}
+    with pytest.warns(lk.DataWarning, match=f"'{twin}' in 'status' counts as censored"):
+        assert str(Sample.from_frame(table, "t", "status", event_value=event)) == "1, 2+, 3+"
+    assert str(Sample.from_frame(table, "t", "status", event_value=[event, twin])) == "1, 2, 3+"

@@ -142,3 +142,19 @@ def test_labels_in_unusual_containers():
         fit.sf(8, 50)
     with pytest.raises(lk.DataError, match="nested"):
         fit.sf(8, {"age": [["(0, 55]"]]})
+
+
+def test_many_small_groups_are_not_an_id():
+    sample = lk.Sample.right_censored(np.arange(1, 301), np.ones(300))
+    assert lk.logrank(sample, np.arange(300) % 160).df == 159
+
+
+@pytest.mark.parametrize("other", ["control.", "\uff43ontrol"])
+def test_a_full_stop_or_a_wide_letter_makes_a_lookalike(other):
+    with pytest.warns(lk.DataWarning, match="spell them alike"):
+        lk.logrank(SAMPLE, ["control", other, "treated"] * 4)
+
+
+def test_residuals_answer_to_both_spellings_of_a_level():
+    residuals = lk.cox(SAMPLE, pd.Categorical(170.0 + 20 * TABLE.trt)).schoenfeld()
+    assert residuals["z[T.190.0]"].equals(residuals["z[T.190]"])

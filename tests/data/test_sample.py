@@ -73,7 +73,9 @@ def test_bundled_data_are_as_described():
 
 @pytest.mark.parametrize("make", [Sample.right_censored, Sample.current_status])
 def test_an_indicator_whose_name_says_no_event_keeps_its_reading_with_a_warning(make):
-    censored = pd.Series([0, 1, 0], name="CNSR")
-    with pytest.warns(lk.DataWarning, match=r"frame\['CNSR'\] == 0"):
-        assert make([2, 3, 5], censored) == make([2, 3, 5], [0, 1, 0])
-    assert make([2, 3, 5], censored == 0) == make([2, 3, 5], [1, 0, 1])
+    frame = pd.DataFrame({"CNSR": [0, 1, 0], "censored": [False, True, False]})
+    for name in frame:
+        with pytest.warns(lk.DataWarning, match=rf"frame\['{name}'\] == 0"):
+            assert make([2, 3, 5], frame[name]) == make([2, 3, 5], [0, 1, 0])
+    for turned in [frame.CNSR == 0, 1 - frame.CNSR, ~frame.censored]:
+        assert make([2, 3, 5], turned) == make([2, 3, 5], [1, 0, 1])

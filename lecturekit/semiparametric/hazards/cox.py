@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lecturekit.data.columns import Flags, Floats, plain, points
-from lecturekit.data.names import in_order
+from lecturekit.data.names import in_order, term_index
 from lecturekit.data.sample import Sample, require_sample
 from lecturekit.data.ties import just_above
 from lecturekit.errors import DataError, NoEstimateError, require_option
@@ -226,7 +226,7 @@ class CoxFit(HazardRegression):
         if scaled:
             residuals = (self._theta + len(residuals) * residuals @ self._cov) / self._units**2
         index = pd.Index(self.times[k], name="time")
-        return pd.DataFrame(residuals * self._units, index, self._names)
+        return pd.DataFrame(residuals * self._units, index, term_index(self._names))
 
     def cox_snell(self) -> Sample:
         """Ĥ(Z_i | z_i), censored where Z_i is. Under the model these are standard exponential."""
