@@ -8,6 +8,7 @@ from lecturekit.errors import DataError
 from lecturekit.nonparametric.risk_sets import RiskSets
 
 MOST_WORK = 200_000_000  # rows × largest tie × (coefficients + 1)²
+LEAST_TIE_COUNTED = 10  # a smaller tie saves time, but no memory
 FARTHEST_FAILURE = 1e10  # in typical sizes; beyond it, sums of z lose the others' digits
 
 
@@ -18,11 +19,11 @@ def require_within_limits(sets: RiskSets, z: Floats) -> None:
             f"A failure has a covariate over {FARTHEST_FAILURE:.0e} times the usual size, which is "
             "too far out for ties='exact'. Check that value, or use ties='efron'."
         )
-    if rows * tie * (coefficients + 1) ** 2 > MOST_WORK:
+    if rows * max(tie, LEAST_TIE_COUNTED) * (coefficients + 1) ** 2 > MOST_WORK:
         raise DataError(
-            f"With {rows:,} rows and {tie:,} events at one time, ties='exact' would take too long: "
-            f"rows × largest tie × (coefficients + 1)² may be at most {MOST_WORK:,}. Use "
-            "ties='efron'."
+            f"With {rows:,} rows and {tie:,} events at one time, ties='exact' is too much work: "
+            f"rows × largest tie (or {LEAST_TIE_COUNTED}) × (coefficients + 1)² may be at most "
+            f"{MOST_WORK:,}. Use ties='efron'."
         )
 
 

@@ -126,6 +126,9 @@ def test_exact_ties_have_a_limit():
     sample = lk.Sample.right_censored(np.arange(100_000) // 5000, np.ones(100_000))
     with pytest.raises(lk.DataError, match=r"5,000 events at one time.*ties='efron'"):
         lk.cox(sample, np.arange(100_000) % 7, "exact")
+    one_tie = lk.Sample.right_censored(np.arange(100_000).clip(1), np.ones(100_000))
+    with pytest.raises(lk.DataError, match="ties='efron'"):
+        lk.cox(one_tie, np.random.default_rng(0).normal(size=(100_000, 20)), "exact")
 
 
 @pytest.mark.parametrize("hidden", ["a group", "the time itself"])
