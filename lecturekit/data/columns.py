@@ -95,6 +95,9 @@ def finite_numbers(values: Any, name: str) -> Floats:
 
 
 def indicators(values: Any, name: str) -> Flags:
+    is_whole = type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "biu"
+    if is_whole and values.min(initial=0) == 0 and values.max(initial=1) == 1:
+        return values == 1
     mend = (
         "Use 1 or True where the event happened and 0 or False where it did not; "
         "for other codes, pass a comparison such as status == 2."

@@ -22,11 +22,15 @@ def tied(a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_]:
     return np.less_equal(just_below(a), b) & np.greater_equal(just_above(a), b)
 
 
+def is_new(ordered: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Whether each value of a sorted array begins a run of tied values."""
+    new = np.ones(len(ordered), dtype=bool)
+    new[1:] = ordered[1:] > just_above(ordered[:-1])
+    return new
+
+
 def group_starts(ordered: NDArray[np.float64]) -> NDArray[np.intp]:
-    """Where each run of tied values begins in a sorted array."""
-    is_new = np.ones(len(ordered), dtype=bool)
-    is_new[1:] = ordered[1:] > just_above(ordered[:-1])
-    return np.flatnonzero(is_new)
+    return np.flatnonzero(is_new(ordered))
 
 
 def distinct(values: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -45,7 +45,9 @@ def product_limit(sample: Sample, tail: str | float = "flat") -> "ProductLimit":
     _check_tail(tail, sample.left.max())
     # Two sorted runs are quicker to make and to merge than the order of the rows is to find.
     event = sample.is_exact
-    failed, censored = np.sort(sample.left.compress(event)), np.sort(sample.left.compress(~event))
+    failed, censored = sample.left.compress(event), sample.left.compress(~event)
+    failed.sort()
+    censored.sort()
     return ProductLimit(sample, tail, failed, censored)
 
 
@@ -68,7 +70,7 @@ class ProductLimit(Result):
     _censored: Floats
     _censored_leave_first: bool = False
 
-    @cached_property
+    @property
     def _time(self) -> Floats:
         return np.concatenate([self._failed, self._censored])
 
@@ -80,14 +82,14 @@ class ProductLimit(Result):
     @cached_property
     def _flat_curve(self) -> StepCurve:
         d, r = self._sets.events, self._sets.at_risk
-        return StepCurve(self._sets.times, ((r - d) / r).cumprod(), start=1.0)
+        return StepCurve(self._sets.times, np.cumprod((r - d) / r), start=1.0)
 
     @cached_property
     def _curve(self) -> StepCurve:
         flat = self._flat_curve
         if self.tail == "flat" or flat(np.array(np.inf)) == 0:
             return flat
-        end = self._time.max() if isinstance(self.tail, str) else self.tail
+        end = self.sample.left.max() if isinstance(self.tail, str) else self.tail
         before = flat.times < just_below(end)
         times = read_only(np.append(flat.times[before], end))
         return StepCurve(times, np.append(flat.values[before], 0), start=1.0)
@@ -96,7 +98,7 @@ class ProductLimit(Result):
     def _greenwood_terms(self) -> Floats:
         d, r = self._sets.events, self._sets.at_risk
         # Where r = d the curve falls to 0, and so does its estimated variance.
-        return (r > d) * d / np.maximum(r * (r - d), 1)
+        return np.divide(d, (r - d) * r, out=np.zeros(len(d)), where=r > d)
 
     def _sum_to(self, t: ArrayLike, terms: Floats) -> Floats:
         """Σ terms[k] over the event times a_k ≤ t."""
@@ -123,7 +125,7 @@ class ProductLimit(Result):
         gone = np.searchsorted(self._censored, just_below(t))
         if self._censored_leave_first:
             gone = np.searchsorted(self._censored, just_above(t), side="right")
-        count = len(self._time) - gone - np.searchsorted(self._failed, just_below(t))
+        count = len(self.sample) - gone - np.searchsorted(self._failed, just_below(t))
         return count if count.ndim else int(count)
 
     def sf(self, t: ArrayLike) -> Any:
@@ -131,7 +133,7 @@ class ProductLimit(Result):
         t = points(t)
         s = self._curve(t)
         if self.tail == "after":
-            s = np.where(tied(t, self._time.max()), self._flat_curve(t), s)
+            s = np.where(tied(t, self.sample.left.max()), self._flat_curve(t), s)
         return plain(s)
 
     def cdf(self, t: ArrayLike) -> Any:
@@ -235,7 +237,7 @@ class ProductLimit(Result):
         if self._flat_curve(np.array(np.inf)) == 0:
             return ""
         if self.tail == "flat":
-            return f"Follow-up ends at {show_time(self._time.max())}; the curve stays flat."
+            return f"Follow-up ends at {show_time(self.sample.left.max())}; the curve stays flat."
         where = "just after" if self.tail == "after" else "at"
         return f"The mass left over is placed {where} {show_time(self.times[-1])}."
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lecturekit.data.columns import Flags, Floats, read_only
-from lecturekit.data.ties import group_starts, just_above, just_below
+from lecturekit.data.ties import is_new, just_above, just_below
 
 Counts = NDArray[np.intp]
 
@@ -38,11 +38,9 @@ class RiskSets:
         So one censored at an event time is at risk of that event, unless `censored_leave_first`.
         """
         order = np.argsort(time, kind="stable")  # which merges runs that are already sorted
-        ordered = time[order]
-        starts = group_starts(ordered)
-        starts = starts.compress(np.logical_or.reduceat(event[order], starts))
-        times, after = ordered[starts], np.empty_like(order)
-        after[order] = np.bincount(starts, minlength=len(time)).cumsum()
+        times, passed = _event_times(time[order], event[order])
+        after = np.empty_like(order)
+        after[order] = passed
         if censored_leave_first:
             after[~event] = np.searchsorted(times, just_below(time[~event]))
         first = np.zeros(len(time), dtype=np.intp)
@@ -72,19 +70,23 @@ class RiskSets:
         rows = np.flatnonzero(self.event)
         return rows[np.argsort(self.after[rows], kind="stable")]
 
+    @cached_property
+    def _has_late_entry(self) -> bool:
+        return bool(self.first.any())
+
     def total(self, v: np.ndarray | None = None) -> np.ndarray:
         """Σ v_i over the rows at risk at each time. v may have columns.
 
         With entry times or strata this is a difference, so its rounding error is that of Σ |v_i|.
         """
         change = self._by_time(self.after, v)
-        if self.first.any():
+        if self._has_late_entry:
             change -= self._by_time(self.first, v)
         return change[::-1].cumsum(axis=0)[::-1]
 
     def total_failing(self, v: np.ndarray) -> np.ndarray:
         """Σ v_i over the rows that fail at each time."""
-        return self._by_time(self.after * self.event, v)
+        return np.add.reduceat(v.take(self.failures, axis=0), self.events.cumsum() - self.events)
 
     def accumulate(self, h: Floats) -> Floats:
         """Σ h_k over the times at which each row is at risk."""
@@ -106,3 +108,13 @@ class RiskSets:
         if v is not None and v.ndim > 1:
             return np.array([self._by_time(passed, column) for column in v.T]).T
         return np.bincount(passed, v, minlength=len(self.times) + 1)[1:]
+
+
+def _event_times(ordered: Floats, fails: Flags) -> tuple[Floats, Counts]:
+    """The runs of tied times that hold a failure, and how many of them each row has reached."""
+    new = is_new(ordered)
+    opens = new & fails
+    if len(later := np.flatnonzero(fails & ~new)):
+        starts = np.flatnonzero(new)
+        opens[starts[np.searchsorted(starts, later) - 1]] = True
+    return ordered.compress(opens), opens.cumsum(dtype=np.int32)

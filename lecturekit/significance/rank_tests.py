@@ -78,14 +78,15 @@ def _over_risk_sets(
     index, event = (np.repeat(part, list(map(len, runs))) for part in zip(*kinds, strict=True))
     sets = RiskSets.of(np.concatenate(runs), event)
     d, r = sets.events, sets.at_risk
-    share = np.array([sets.total(index == j) / r for j in range(k)])
+    others = [sets.total(index == j) for j in range(1, k)]
+    share = np.array([r - sum(others), *others]) / r
     weight = 1.0 * r if gehan else np.ones(len(r))
     if rho:
         weight[1:] = (1 - d / r).cumprod()[:-1] ** rho
     spread = d * (r - d) / np.maximum(r - 1, 1)  # hypergeometric
     scaled = share * (weight**2 * spread)
     cov = np.diag(scaled.sum(axis=1)) - scaled @ share.T
-    observed = np.bincount(index, event * np.append(0, weight)[sets.after], k)
+    observed = np.bincount(index.compress(event), weight[sets.after.compress(event) - 1], k)
     expected = share @ (weight * d)
 
     def working() -> Steps:

@@ -46,10 +46,11 @@ def partial_likelihood(sets: RiskSets, z: Floats, beta: Floats, efron: bool) -> 
         return _in_halves(sets, z, beta, efron)
     z_bar = np.array([failures.total(phi * column) / w for column in centred.T]).T
     expected = phi * failures.accumulate(1 / w)
+    squares = np.array([(expected * column) @ centred for column in centred.T])  # Σ E z z′
     return PartialLikelihood(
         log_factors=failures.by_time(log_phi[sets.failures] - np.log(w)),
         score=(sets.event - expected) @ centred,
-        information=(centred.T * expected) @ centred - z_bar.T @ z_bar,
+        information=squares - z_bar.T @ z_bar,
         log_w=np.log(w) + origin @ beta,
         z_bar=z_bar + origin,
         expected=expected,
