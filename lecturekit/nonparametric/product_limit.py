@@ -82,7 +82,7 @@ class ProductLimit(Result):
     @cached_property
     def _flat_curve(self) -> StepCurve:
         d, r = self._sets.events, self._sets.at_risk
-        return StepCurve(self._sets.times, np.cumprod((r - d) / r), start=1.0)
+        return StepCurve(self._sets.times, ((r - d) / r).cumprod(), start=1.0)
 
     @cached_property
     def _curve(self) -> StepCurve:
@@ -94,7 +94,7 @@ class ProductLimit(Result):
         times = read_only(np.append(flat.times[before], end))
         return StepCurve(times, np.append(flat.values[before], 0), start=1.0)
 
-    @cached_property
+    @property
     def _greenwood_terms(self) -> Floats:
         d, r = self._sets.events, self._sets.at_risk
         # Where r = d the curve falls to 0, and so does its estimated variance.
@@ -142,7 +142,7 @@ class ProductLimit(Result):
 
     def se(self, t: ArrayLike) -> Any:
         """Greenwood's standard error, Ŝ(t) √(Σ d_k / (r_k (r_k − d_k))). It is 0 where Ŝ is."""
-        return plain(self.sf(t) * np.sqrt(self._sum_to(t, self._greenwood_terms)))
+        return plain(np.sqrt(self._sum_to(t, self._greenwood_terms)) * self.sf(t))
 
     def ci(self, t: ArrayLike, level: float = 0.95, scale: str = "log") -> tuple[Any, Any]:
         """Pointwise limits (low, high) for S(t), on the "log", "log-log" or "plain" scale."""

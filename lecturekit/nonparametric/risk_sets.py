@@ -82,7 +82,7 @@ class RiskSets:
         change = self._by_time(self.after, v)
         if self._has_late_entry:
             change -= self._by_time(self.first, v)
-        return change[::-1].cumsum(axis=0)[::-1]
+        return change[::-1].cumsum(axis=0, out=change[::-1])[::-1]
 
     def total_failing(self, v: np.ndarray) -> np.ndarray:
         """Σ v_i over the rows that fail at each time."""

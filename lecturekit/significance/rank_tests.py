@@ -72,21 +72,20 @@ def _over_risk_sets(
     sample: Sample, groups: Groups, rho: float, gehan: bool
 ) -> tuple[Floats, Floats, Working]:
     k = len(groups.labels)
-    # The rows' order does not matter, and they find their risk sets sooner in sorted runs.
-    kinds, exact = [(j, fails) for j in range(k) for fails in (True, False)], sample.is_exact
-    runs = [np.sort(sample.left.compress((groups.index == j) & (exact == e))) for j, e in kinds]
-    index, event = (np.repeat(part, list(map(len, runs))) for part in zip(*kinds, strict=True))
-    sets = RiskSets.of(np.concatenate(runs), event)
+    sets, index = _in_sorted_runs(sample, groups)
     d, r = sets.events, sets.at_risk
-    others = [sets.total(index == j) for j in range(1, k)]
-    share = np.array([r - sum(others), *others]) / r
+    share = np.empty((k, len(r)))
+    for j in range(1, k):
+        share[j] = sets.total(index == j)
+    share[0] = r - share[1:].sum(axis=0)
+    share /= r
     weight = 1.0 * r if gehan else np.ones(len(r))
     if rho:
         weight[1:] = (1 - d / r).cumprod()[:-1] ** rho
     spread = d * (r - d) / np.maximum(r - 1, 1)  # hypergeometric
     scaled = share * (weight**2 * spread)
     cov = np.diag(scaled.sum(axis=1)) - scaled @ share.T
-    observed = np.bincount(index.compress(event), weight[sets.after.compress(event) - 1], k)
+    observed = np.bincount(index[sets.event], weight[sets.after[sets.event] - 1], k)
     expected = share @ (weight * d)
 
     def working() -> Steps:
@@ -104,6 +103,15 @@ def _over_risk_sets(
         return Steps(risk_sets, Table("Observed and expected", totals, note))
 
     return observed - expected, cov, working
+
+
+def _in_sorted_runs(sample: Sample, groups: Groups) -> tuple[RiskSets, np.ndarray]:
+    """The risk sets, and each row's group. Sorted runs are quick to make, and to merge."""
+    kinds = [(np.int16(j), fails) for j in range(len(groups.labels)) for fails in (True, False)]
+    exact = sample.is_exact
+    runs = [np.sort(sample.left.compress((groups.index == j) & (exact == e))) for j, e in kinds]
+    index, event = (np.repeat(part, list(map(len, runs))) for part in zip(*kinds, strict=True))
+    return RiskSets.of(np.concatenate(runs), event), index
 
 
 def _interval_scores(sample: Sample, rho: float) -> Floats:
