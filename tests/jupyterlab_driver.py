@@ -72,15 +72,27 @@ def run_all(notebook, expect):
     expect(indicator).to_have_attribute("data-status", "idle")
 
 
+def click_into(cell, editor, expect, tries=20):
+    """After a run JupyterLab moves the focus late, and can take it back from the next click."""
+    for tries_left in reversed(range(tries)):
+        editor.click()
+        editor.page.wait_for_timeout(500)
+        try:
+            expect(cell).to_have_class(re.compile("jp-mod-active"), timeout=5000)
+            expect(editor).to_be_focused(timeout=5000)
+            return
+        except AssertionError:
+            if not tries_left:
+                raise
+
+
 def run_cell(notebook, expect, containing, retype=None):
     """Each step is confirmed before the next, since JupyterLab moves the focus in its own time."""
     editor = notebook.page.locator(".cm-content", has_text=containing)
     cell = notebook.locator(".jp-CodeCell", has=editor)
     editor, prompt = cell.locator(".cm-content"), cell.locator(".jp-InputPrompt")
     earlier = prompt.inner_text()
-    editor.click()
-    expect(cell).to_have_class(re.compile("jp-mod-active"))
-    expect(editor).to_be_focused()
+    click_into(cell, editor, expect)
     if retype is not None:
         editor.press("ControlOrMeta+a")
         notebook.page.keyboard.insert_text(retype)
